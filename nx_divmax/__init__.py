@@ -1,0 +1,58 @@
+"""Break filter bubbles: choose whose exposure to change so that neighbours differ most.
+
+>>> import networkx as nx
+>>> import nx_divmax as dm
+>>> G = nx.karate_club_graph()
+>>> dm.maximize_diversity(G, 4, attr="club", weight=None).index
+188.0
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ._errors import DivmaxError
+from ._maximize import diversity_curve, diversity_upper_bound, maximize_diversity
+from ._measures import diversity_index, echo_chamber_sizes, expected_diversity_index, flip_gains
+from ._result import DiversityResult
+from ._version import __version__
+
+if TYPE_CHECKING:
+    from . import datasets
+    from ._drawing import draw_changes, draw_curve
+    from ._readwrite import read_graph
+
+__all__ = [
+    "DiversityResult",
+    "DivmaxError",
+    "__version__",
+    "datasets",
+    "diversity_curve",
+    "diversity_index",
+    "diversity_upper_bound",
+    "draw_changes",
+    "draw_curve",
+    "echo_chamber_sizes",
+    "expected_diversity_index",
+    "flip_gains",
+    "maximize_diversity",
+    "read_graph",
+]
+
+_LOADED_ON_USE = {
+    "draw_changes": "._drawing",
+    "draw_curve": "._drawing",
+    "read_graph": "._readwrite",
+}
+
+if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
+
+    def __getattr__(name: str) -> Any:
+        if name == "datasets":
+            return import_module(".datasets", __name__)
+        if name in _LOADED_ON_USE:
+            return getattr(import_module(_LOADED_ON_USE[name], __name__), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

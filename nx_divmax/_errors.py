@@ -1,0 +1,49 @@
+"""The package's errors, and the wording that their messages share."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import islice
+from typing import Any
+
+import networkx as nx
+
+_on_command_line = ContextVar("on_command_line", default=False)
+
+
+class DivmaxError(nx.NetworkXError, ValueError):
+    """The input cannot be used. The message names the cause and the remedy."""
+
+
+class TooLargeError(DivmaxError):
+    """A method refuses a problem that would exhaust memory or run for hours."""
+
+
+@contextmanager
+def command_line_spelling() -> Iterator[None]:
+    """Make `option` spell flags instead of keyword arguments."""
+    token = _on_command_line.set(True)
+    try:
+        yield
+    finally:
+        _on_command_line.reset(token)
+
+
+def option(name: str, value: Any = ...) -> str:
+    """Spell an argument the way the user would type it."""
+    if not _on_command_line.get():
+        return name if value is ... else f"{name}={value!r}"
+    flag = "-k" if name == "k" else "--" + name.replace("_", "-")
+    if value is ...:
+        return flag
+    if isinstance(value, Mapping):
+        value = ",".join(f"{label}={number}" for label, number in value.items())
+    elif isinstance(value, tuple):
+        value = ",".join(map(str, value))
+    return f'{flag} "{value}"' if " " in str(value) else f"{flag} {value}"
+
+
+def some(items: Iterable[Any], most: int = 6) -> str:
+    """List the first few items."""
+    shown = [repr(item) for item in islice(items, most + 1)]
+    return ", ".join([*shown[:most], "..."] if len(shown) > most else shown)

@@ -1,0 +1,1 @@
+"""From a graph to arrays, and from arrays to a knapsack."""

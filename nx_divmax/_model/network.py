@@ -1,0 +1,150 @@
+"""Turn a NetworkX graph or a SciPy matrix into one symmetric sparse matrix."""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import scipy.sparse as sp
+
+from .._errors import DivmaxError, option, some
+from .arrays import Floats, with_data
+
+
+@dataclass(frozen=True)
+class Network:
+    """Ties as a symmetric float64 matrix with no diagonal, and node attributes as columns.
+
+    A column has one value for each node, None where the node has none.
+    """
+
+    adjacency: sp.csr_array
+    nodes: Sequence[Hashable]
+    attributes: Mapping[Any, Any] = field(default_factory=dict)
+
+
+class _NodeColumns(Mapping[Any, list[Any]]):
+    """A graph's node attributes, each gathered only when it is asked for."""
+
+    def __init__(self, G: nx.Graph) -> None:
+        self._rows = [data for _, data in G.nodes(data=True)]
+
+    def __getitem__(self, name: Hashable) -> list[Any]:
+        if not any(name in row for row in self._rows):
+            raise KeyError(name)
+        return [row.get(name) for row in self._rows]
+
+    def __iter__(self) -> Iterator[Hashable]:
+        return iter(dict.fromkeys(chain.from_iterable(self._rows)))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+
+def as_network(G: Any, weight: Hashable | None = "weight") -> Network:
+    if isinstance(G, nx.Graph):
+        return Network(_graph_adjacency(G, weight), list(G), _NodeColumns(G))
+    if sp.issparse(G):
+        network = Network(_matrix_adjacency(G), range(G.shape[0]))
+    elif isinstance(G, Network):
+        network = G
+    else:
+        raise DivmaxError(
+            f"G must be a NetworkX graph or a SciPy sparse matrix, not {type(G).__name__}. "
+            "Read a file with read_graph(path), or wrap an array in scipy.sparse.csr_array."
+        )
+    if weight is None:
+        ones = (network.adjacency.data > 0).astype(float)
+        return replace(network, adjacency=with_data(network.adjacency, ones))
+    if weight != "weight":
+        raise DivmaxError(
+            f"A matrix has no edge attribute {weight!r}: its entries are the weights. "
+            "Leave weight out, or pass weight=None to ignore them."
+        )
+    return network
+
+
+def symmetric_adjacency(n: int, sources: Any, targets: Any, weights: Any) -> sp.csr_array:
+    """Repeats and opposite arcs add up, and self-loops are dropped."""
+    weights = np.asarray(weights, dtype=float)
+    _check_weights(weights)
+    row_type = np.int32 if n < 2**31 else np.int64
+    sources, targets = np.asarray(sources, dtype=row_type), np.asarray(targets, dtype=row_type)
+    apart = sources != targets
+    if not apart.all():
+        sources, targets, weights = sources[apart], targets[apart], weights[apart]
+    arcs = sp.csr_array((weights, (sources, targets)), shape=(n, n))
+    return (arcs + arcs.T).tocsr()
+
+
+def _graph_adjacency(G: nx.Graph, weight: Hashable | None) -> sp.csr_array:
+    row = {node: i for i, node in enumerate(G)}
+    adjacent = dict(G.adjacency())
+    neighbours = [adjacent[node] for node in row]
+    sources = np.repeat(np.arange(len(row)), [len(around) for around in neighbours])
+    targets = np.fromiter(map(row.__getitem__, chain.from_iterable(neighbours)), np.intp)
+    edges = [data for around in neighbours for data in around.values()]
+    if G.is_multigraph():
+        copies = [len(parallel) for parallel in edges]
+        sources, targets = np.repeat(sources, copies), np.repeat(targets, copies)
+        edges = [data for parallel in edges for data in parallel.values()]
+    if not G.is_directed():
+        once = np.flatnonzero(sources <= targets)
+        sources, targets, edges = sources[once], targets[once], [edges[i] for i in once.tolist()]
+    return symmetric_adjacency(len(row), sources, targets, _edge_weights(edges, weight))
+
+
+def _edge_weights(edges: list[Mapping[Any, Any]], weight: Hashable | None) -> Floats:
+    if weight is None:
+        return np.ones(len(edges))
+    if not isinstance(weight, Hashable):
+        raise DivmaxError(f"weight must be an edge attribute's name or None, not {weight!r}.")
+    if weight != "weight" and edges and not any(weight in data for data in edges):
+        present = some(dict.fromkeys(chain.from_iterable(edges)), 20) or "none"
+        raise DivmaxError(
+            f"No edge has the attribute {weight!r}. Edge attributes present: {present}. "
+            "Name one of them, or pass weight=None."
+        )
+    try:
+        return np.fromiter((data.get(weight, 1) for data in edges), float, len(edges))
+    except (TypeError, ValueError, OverflowError) as error:
+        raise DivmaxError(
+            f"The edge attribute {weight!r} must hold numbers ({error}). "
+            "Correct it, or pass weight=None."
+        ) from None
+
+
+def _check_weights(weights: Floats) -> None:
+    if len(weights) and not (weights.min() >= 0 and weights.max() < np.inf):
+        wrong = weights[~(weights >= 0) | np.isinf(weights)]
+        raise DivmaxError(
+            f"Edge weights must be finite and not negative; found {some(wrong[:7].tolist())}. "
+            f"Correct them, or name another attribute with {option('weight')}."
+        )
+
+
+def _matrix_adjacency(matrix: Any) -> sp.csr_array:
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind == "c":
+        raise DivmaxError(
+            f"The matrix is {matrix.dtype} of shape {matrix.shape}. "
+            "Pass a square, real adjacency matrix."
+        )
+    adjacency = sp.csr_array(matrix, dtype=float)
+    if not adjacency.has_canonical_format:
+        adjacency = adjacency.copy()  # the caller's arrays may be shared
+        adjacency.sum_duplicates()
+    _check_weights(adjacency.data)
+    loops = adjacency.diagonal()
+    if loops.any():
+        adjacency = (adjacency - sp.diags_array(loops)).tocsr()
+    # Two products with a random vector cost far less than a transposed copy.
+    probe = np.random.default_rng(0).uniform(1, 2, adjacency.shape[0])
+    differs = ~np.isclose(adjacency @ probe, adjacency.T @ probe, rtol=1e-12, atol=0)
+    if differs.any():
+        raise DivmaxError(
+            f"The matrix is not symmetric: row {differs.argmax()} differs from its column. "
+            "Pass A + A.T to add up opposite arcs, or A.maximum(A.T) to keep the larger."
+        )
+    return adjacency

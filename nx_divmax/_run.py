@@ -1,0 +1,135 @@
+"""The state of one solve: the best choice and bound so far, the clock and the random numbers.
+
+A method reports everything it finds here and calls `checkpoint` often. It can then be cut off
+at any moment, by the time limit or by Ctrl-C, and the answer is still valid.
+"""
+
+import math
+import time
+from collections.abc import Callable
+from contextvars import ContextVar
+
+import numpy as np
+
+from ._model.arrays import Floats, Integers, Mask
+from ._model.choice import Choice
+from ._model.knapsack import Knapsack
+from ._model.problem import Problem
+
+Progress = Callable[[str, float, float, float], object]
+
+# A choice is optimal if none can beat it by more than this share of its index.
+TOLERANCE = 1e-9
+_REPORT_SECONDS = 0.1
+
+active_run: ContextVar["Run | None"] = ContextVar("active_run", default=None)
+
+
+class OutOfTime(Exception):
+    """Unwinds a method when the time limit is reached."""
+
+
+class Run:
+    """`best.gain` and `bound` are gains over the starting index, in the problem's units."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        rng: np.random.Generator,
+        effort: float = 1.0,
+        deadline: float = math.inf,
+        progress: Progress | None = None,
+    ) -> None:
+        self.problem = problem
+        self.rng = rng
+        self.effort = effort
+        self.deadline = deadline
+        self.best = Choice.nothing()
+        self.bound = math.inf
+        self._progress = progress
+        self._stage, self._share, self._reported = "", 0.0, -math.inf
+        self._compiling_announced = False
+
+    def execute(self, method: Callable[[Problem, "Run"], object]) -> str:
+        """Run a method to its end or until it is stopped, and return the status."""
+        token = active_run.set(self)
+        try:
+            method(self.problem, self)
+        except OutOfTime:
+            return "time_limit"
+        except KeyboardInterrupt:
+            return "interrupted"
+        finally:
+            active_run.reset(token)
+        return "finished"
+
+    def scaled(self, count: float) -> int:
+        """A count of randomised steps, multiplied by the effort."""
+        return math.ceil(count * self.effort)
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self.deadline - time.perf_counter(), 0.0)
+
+    def checkpoint(self, stage: str | None = None, share: float | None = None) -> None:
+        """Report progress, and stop the method if its time is up."""
+        if stage is not None and stage != self._stage:
+            self._stage, self._share, self._reported = stage, 0.0, -math.inf
+        if share is not None:
+            self._share = min(max(float(share), 0.0), 1.0)
+        now = time.perf_counter()
+        if self._stage and now - self._reported >= _REPORT_SECONDS:
+            self._reported = now
+            self._report(self._stage, self._share)
+        if now >= self.deadline:
+            raise OutOfTime
+
+    def announce_compiling(self) -> None:
+        if not self._compiling_announced:
+            self._compiling_announced = True
+            self._report("compiling", 0.0)
+
+    def _report(self, stage: str, share: float) -> None:
+        if self._progress is not None:
+            ties = self.problem.ties
+            index, bound = ((ties.index + x) * ties.unit for x in (self.best.gain, self.bound))
+            self._progress(stage, share, index, max(index, bound))
+
+    def offer(self, nodes: Integers, values: Floats) -> None:
+        """Keep these changes if they beat the best so far. They must be feasible."""
+        problem = self.problem
+        choice = Choice.of(problem.ties, nodes, values)
+        moved = float(((choice.values - problem.ties.exposure[choice.nodes]) ** 2).sum())
+        if (
+            problem.cost[choice.nodes].sum() > problem.budget * (1 + 1e-12)
+            or (np.diff(choice.nodes) == 0).any()
+            or not (np.abs(choice.values) <= 1).all()
+            or (problem.alpha is not None and moved > problem.alpha * (1 + 1e-12))
+        ):
+            raise RuntimeError("A method made an infeasible choice. This is a bug in nx-divmax.")
+        if choice.gain > self.best.gain * (1 + 1e-13):
+            self.best = choice
+
+    def offer_moves(self, knapsack: Knapsack, x: Mask) -> None:
+        self.offer(knapsack.node[x], knapsack.target[x])
+
+    def tighten(self, bound: float) -> None:
+        """Take note that no choice gains more than this."""
+        self.bound = min(self.bound, self._rounded_down(bound))
+
+    @property
+    def cutoff(self) -> float:
+        """A part of the problem whose bound is below this holds nothing better than `best`."""
+        margin = TOLERANCE * (self.problem.ties.index + self.best.gain)
+        return self.best.gain + max(self.problem.spacing - margin, margin)
+
+    @property
+    def proven(self) -> bool:
+        return self.bound < self.cutoff or self.bound <= self.best.gain
+
+    def _rounded_down(self, bound: float) -> float:
+        spacing = self.problem.spacing
+        if not spacing or not math.isfinite(bound):
+            return float(bound)
+        margin = TOLERANCE * (self.problem.ties.index + abs(bound))
+        return min(float(bound) + margin, spacing * math.floor((bound + margin) / spacing))
