@@ -1,0 +1,96 @@
+"""Find a third party's data file on disk, or download it."""
+
+import hashlib
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+from .._errors import DivmaxError
+
+
+class Source(NamedTuple):
+    url: str
+    sha256: str
+
+
+_GITHUB = "https://raw.githubusercontent.com"
+_RETWEET = (
+    f"{_GITHUB}/davidkml/pgm-polarity/46f5fc989a936c2c10b9be9c6a409d6123e8dd01"
+    "/data/icwsm_polarization"
+)
+
+SOURCES = {
+    "polbooks.gml": Source(
+        f"{_GITHUB}/shivanker/prefuse-polblogs/66339df3e86715adfd5a02ec2b67de11860d3d95"
+        "/polbooks.gml",
+        "29e2439036fa4e13b478a9d4ceda78b5ab4d4d8252882a7f2b6036b028e34848",
+    ),
+    "polblogs.gml": Source(
+        f"{_GITHUB}/vhaohao23/dataset-community/efafe54ef3c6f6cde633dccc89a8fae3448251e3"
+        "/polblogs.gml",
+        "bd83e3dd2397a57d2252cc212524c21fee6708663136898d4ace523224bdc632",
+    ),
+    "retweet.edgelist": Source(
+        f"{_RETWEET}/retweet.edgelist",
+        "96c60389021544a7f10b40697f0f9a4cd92cc9e653afd259605ee487567a8e32",
+    ),
+    "retweet.nodes": Source(
+        f"{_RETWEET}/retweet.nodes",
+        "fe6a694810846ff0ca343200ee39504de15d153c732bc15346ab58573ea28372",
+    ),
+}
+
+
+def fetch_text(name: str) -> str:
+    """The text of one of `SOURCES`. A file that is already there is never overwritten."""
+    source, path = SOURCES[name], _folder() / name
+    try:
+        if not path.exists():
+            _download(source, path)
+        content = path.read_bytes()
+    except OSError as error:
+        raise DivmaxError(
+            f"Cannot read {path}: {error.strerror}. "
+            "Set NX_DIVMAX_DATA to a folder that you can use."
+        ) from error
+    if hashlib.sha256(content).hexdigest() != source.sha256:
+        raise DivmaxError(
+            f"{path} is not the expected file: its SHA-256 checksum differs. "
+            f"Delete it to have it downloaded, or replace it with {source.url}"
+        )
+    return content.decode()
+
+
+def _folder() -> Path:
+    if named := os.environ.get("NX_DIVMAX_DATA"):
+        return Path(named).expanduser().absolute()
+    import pooch
+
+    return pooch.os_cache("nx-divmax")
+
+
+def _download(source: Source, path: Path) -> None:
+    import pooch
+
+    logger = pooch.get_logger()
+    was_disabled, logger.disabled = logger.disabled, True  # the library prints nothing
+    try:
+        pooch.retrieve(source.url, f"sha256:{source.sha256}", path.name, path.parent)
+    except (OSError, ValueError) as error:
+        raise DivmaxError(
+            f"Cannot download {path.name}: {_cause(error)}. Fetch {source.url} some other way "
+            f"and save it as {path}, or set NX_DIVMAX_DATA to a folder that holds it."
+        ) from error
+    finally:
+        logger.disabled = was_disabled
+
+
+def _cause(error: OSError | ValueError) -> str:
+    """A few words in place of the paragraph that requests or pooch would give."""
+    if not isinstance(error, OSError):
+        return "the server sent a file with another checksum"
+    if not hasattr(error, "response"):  # every error of requests has one, if only None
+        return "its folder cannot be written to"
+    if error.response is None:
+        return "the connection failed"
+    return f"the server answered {error.response.status_code}"
