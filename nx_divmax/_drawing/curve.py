@@ -1,0 +1,101 @@
+"""The index against the budget."""
+
+import math
+from collections.abc import Iterable
+from itertools import cycle
+from os import PathLike
+from typing import TYPE_CHECKING
+
+from .._errors import DivmaxError
+from .._result import DiversityResult, _figure
+from .figure import BLUE, INK, MUTED, axes_to_draw_on, saving
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_SIZE = (7.0, 4.4)
+# Okabe and Ito's colours, with a marker each for print.
+_COLOURS = (BLUE, "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", INK)
+_MARKERS = "os^Dv<>"
+
+
+def draw_curve(results: Iterable[DiversityResult], *, ax: "Axes | None" = None) -> "Axes":
+    """Draw the index against the budget, with a band up to the bound on the best possible.
+
+    Parameters
+    ----------
+    results : iterable of DiversityResult
+        For one network, as from `diversity_curve`. Each method among them gets its own line, and
+        the band then lies between the best index and the tightest bound at each budget.
+    ax : matplotlib Axes, optional
+        By default a new pyplot figure's.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Raises
+    ------
+    DivmaxError
+        If matplotlib is not installed, or there are no results.
+
+    Examples
+    --------
+    >>> import nx_divmax as dm
+    >>> ax = dm.draw_curve(dm.diversity_curve(dm.datasets.karate(), range(9)))
+    >>> ax.get_xlabel(), ax.get_ylabel()
+    ('budget', 'diversity index')
+    """
+    results = list(results) if isinstance(results, Iterable) else []
+    if not results or not all(isinstance(result, DiversityResult) for result in results):
+        raise DivmaxError(
+            "A curve needs a list of one or more results, such as diversity_curve(G, [1, 2, 5])."
+        )
+    ax = axes_to_draw_on(ax, _SIZE)
+    methods = dict.fromkeys(result.method for result in results)
+    for method, colour, marker in zip(methods, cycle(_COLOURS), cycle(_MARKERS)):
+        points = sorted((_budget(r), r.index) for r in results if r.method == method)
+        budgets, indices = zip(*points, strict=True)
+        label = f"reached by {method}"
+        ax.plot(budgets, indices, color=colour, marker=marker, ms=4.5, lw=1.8, label=label)
+    _draw_band(ax, results)
+    start = results[0].index_before
+    ax.axhline(start, color=MUTED, lw=1, ls=":", label=f"before any change ({_figure(start)})")
+    _dress(ax, whole_budgets=all(_budget(result) % 1 == 0 for result in results))
+    return ax
+
+
+def save_curve(results: Iterable[DiversityResult], path: str | PathLike[str]) -> None:
+    with saving(path, _SIZE) as ax:
+        draw_curve(results, ax=ax)
+
+
+def _budget(result: DiversityResult) -> float:
+    """An unlimited budget is drawn at what it spent, where index and bound hold as well."""
+    return result.budget if math.isfinite(result.budget) else result.cost
+
+
+def _draw_band(ax: "Axes", results: list[DiversityResult]) -> None:
+    budgets = sorted({_budget(result) for result in results})
+    groups = [[result for result in results if _budget(result) == k] for k in budgets]
+    found = [max(result.index for result in group) for group in groups]
+    bound = [min(result.upper_bound for result in group) for group in groups]
+    proven = all(any(result.optimal for result in group) for group in groups)
+    label = "upper bound (met at every budget)" if proven else "upper bound"
+    ax.fill_between(budgets, found, bound, color=BLUE, alpha=0.15, lw=0)
+    ax.plot(budgets, bound, color=MUTED, lw=0.9, ls="--", marker="_", zorder=1.5, label=label)
+
+
+def _dress(ax: "Axes", whole_budgets: bool) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    ax.set(xlabel="budget", ylabel="diversity index")
+    ax.set_ylim(bottom=0)
+    ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=whole_budgets))
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_formatter(lambda value, _: _figure(value))
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[["left", "bottom"]].set_color(MUTED)
+    ax.grid(axis="y", color="#e8e8e8")
+    ax.set_axisbelow(True)
+    ax.legend(frameon=False)

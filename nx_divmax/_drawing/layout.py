@@ -1,0 +1,81 @@
+"""Place nodes as discs in a panel.
+
+NetworkX's layouts fling small components far out, pile the rest on top of each other and change
+from one version to the next, so this is a small one of the ForceAtlas kind.
+"""
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
+
+from .._model.arrays import Floats, Integers, row_sums, with_data
+
+# A panel reaches this far from its centre, along x and y.
+PANEL = np.array([1.0, 0.8])
+
+_STEPS = 150
+
+
+def disc_radii(degree: Integers) -> Floats:
+    """Larger for hubs, and together covering a fixed share of the panel."""
+    size = (degree + 2.0) ** 0.35
+    return size * min(np.sqrt(0.125 / max((size**2).sum(), 1.0)), 0.04, 0.11 / size.max(initial=1))
+
+
+def fit_to_panel(xy: Floats) -> Floats:
+    """Centre and scale given positions, keeping their shape."""
+    half = np.ptp(xy, axis=0) / 2
+    return (xy - xy.min(axis=0) - half) / ((half / PANEL).max() or 1.0)
+
+
+def arrange(adjacency: sp.csr_array, exposure: Floats, radius: Floats) -> Floats:
+    """Positions that show the communities, with the negative side to the left."""
+    xy = _settle(with_data(adjacency, np.ones(adjacency.nnz)), exposure)
+    xy -= xy.mean(axis=0)
+    x, y = (exposure - exposure.mean()) @ xy
+    angle = np.arctan2(y, x)
+    xy = xy @ np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
+    # Draw in the outliers, and mix in the ranks to spread the crowded middle.
+    xy = np.tanh(xy / (2 * xy.std(axis=0) + 1e-9))
+    evenly = xy.argsort(axis=0).argsort(axis=0).astype(float)
+    return _separate(0.7 * _fill_panel(xy) + 0.3 * _fill_panel(evenly), radius)
+
+
+def _settle(ties: sp.csr_array, exposure: Floats) -> Floats:
+    """Ties pull, all pairs push in proportion to their degrees, and gravity holds the pieces."""
+    degree = row_sums(ties)[:, None]
+    mass = degree + 1
+    size = np.sqrt(mass.sum())
+    xy = np.random.RandomState(0).normal(0, 0.3, (len(exposure), 2))
+    xy[:, 0] += exposure
+    xy *= size
+    for limit in size * np.geomspace(0.5, 0.01, _STEPS):
+        nearness = cdist(xy, xy, "sqeuclidean")
+        nearness += 1e-3
+        np.reciprocal(nearness, out=nearness)
+        pushed = nearness @ np.hstack([mass, mass * xy])
+        push = mass * (xy * pushed[:, :1] - pushed[:, 1:])
+        step = (push + ties @ xy - degree * xy) / mass - 0.15 * xy
+        xy += step * limit / np.maximum(np.linalg.norm(step, axis=1, keepdims=True), limit)
+    return xy
+
+
+def _fill_panel(xy: Floats) -> Floats:
+    half = np.ptp(xy, axis=0) / 2
+    return (xy - xy.min(axis=0) - half) / np.where(half > 0, half, 1) * PANEL
+
+
+def _separate(xy: Floats, radius: Floats) -> Floats:
+    """Nudge overlapping discs apart."""
+    room = 1.35 * radius
+    for _ in range(60):
+        i, j = KDTree(xy).query_pairs(2 * room.max(), output_type="ndarray").T
+        apart = xy[i] - xy[j]
+        distance = np.maximum(np.linalg.norm(apart, axis=1), 1e-9)
+        overlap = room[i] + room[j] - distance
+        i, j, nudge = (x[overlap > 0] for x in (i, j, apart * (overlap / distance / 2)[:, None]))
+        np.add.at(xy, i, nudge)
+        np.add.at(xy, j, -nudge)
+        np.clip(xy, -PANEL, PANEL, out=xy)
+    return xy
