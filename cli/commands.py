@@ -1,0 +1,210 @@
+"""The commands that work on a graph file."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import nx_divmax as dm
+from nx_divmax._bounds import BOUNDS
+from nx_divmax._readwrite.output import Output
+from nx_divmax._readwrite.selection import shown_names
+from nx_divmax._result import _figure
+from nx_divmax._solvers import METHODS
+
+from . import options, report
+from .job import Job, check_picture
+from .parameters import Budget, parse_budgets
+from .progress import ProgressBar
+from .terminal import note, say, say_json
+
+COMPARE_SECONDS = 30
+
+
+@click.command()
+@options.reading
+def index(as_json: bool, **given: Any) -> None:
+    """Measure how much neighbours differ.
+
+    Prints the diversity index of FILE, the split of sides, and the index to expect if the
+    exposures were shuffled among the nodes.
+
+    \b
+    Examples:
+      nx-divmax index graph.gml
+      nx-divmax index edges.csv --nodes people.csv --attr party
+      nx-divmax index books.gml --scale l=-1,n=0,c=1
+    """
+    job = Job.load(**given)
+    if as_json:
+        say_json(job.summary(job.index()))
+    else:
+        report.say_index(job)
+
+
+@click.command()
+@options.budget
+@click.option(
+    "-o",
+    "--output",
+    type=options.PATH,
+    metavar="OUT",
+    help="Where to write; the suffix may ask for another format.",
+)
+@click.option("--in-place", is_flag=True, help="Write the changes into the input itself.")
+@options.plot
+@click.option("--all", "show_all", is_flag=True, help="List every change.")
+@options.method(METHODS)
+@options.solving()
+@options.reading
+def flip(
+    budget: Budget,
+    output: Path | None,
+    in_place: bool,
+    plot: Path | None,
+    show_all: bool,
+    method: str,
+    as_json: bool,
+    **given: Any,
+) -> None:
+    """Choose whose exposure to change, and write the result.
+
+    For graph.gml it writes graph.flipped.gml, which differs only in the changed values and the
+    marks divmax_before and divmax_flipped. For an edge list it writes the node table that way.
+    Ctrl-C stops the search and keeps the best choice so far.
+
+    \b
+    Examples:
+      nx-divmax flip graph.gml -k 10
+      nx-divmax flip graph.gml -k 5% -o flipped.graphml --plot flips.png
+      nx-divmax flip edges.csv --nodes people.csv -k 100 --cost price
+    """
+    if output and in_place:
+        raise click.UsageError("Pass -o or --in-place, not both.")
+    check_picture(plot)
+    job = Job.load(**given)
+    destination = Output.plan(job.file, job.selection.attr, output, in_place=in_place)
+    with ProgressBar() as progress:
+        result = dm.maximize_diversity(
+            job.network, job.amount(budget), method, progress=progress, **job.solving
+        )
+    destination.write(job.selection, result.changes)
+    if as_json:
+        fields = report.result_fields(job, result)
+        say_json(job.summary(result.index) | fields | {"output": str(destination.path)})
+    else:
+        report.say_changes(job, result, show_all=show_all)
+        say(f"Wrote {destination.path}")
+    if plot:
+        from nx_divmax._drawing import save_changes
+
+        save_changes(job.network, result, plot, shown_names(job.file))
+        (note if as_json else say)(f"Wrote {plot}")
+
+
+@click.command()
+@options.budget
+@options.method(BOUNDS)
+@options.solving("Stop after this long, with a weaker bound.")
+@options.reading
+def bound(budget: Budget, method: str, as_json: bool, **given: Any) -> None:
+    """Prove how high the index can go within a budget.
+
+    \b
+    Examples:
+      nx-divmax bound graph.gml -k 10
+      nx-divmax bound graph.gml -k 10 --method spectral
+    """
+    job = Job.load(**given)
+    k, before = job.amount(budget), job.index()
+    with ProgressBar() as progress:
+        upper = dm.diversity_upper_bound(job.network, k, method, progress=progress, **job.solving)
+    if as_json:
+        say_json(job.summary(before) | {"upper_bound": upper, "budget": k, "method": method})
+    else:
+        report.say_size(job)
+        say(f"Diversity index: {_figure(before)}")
+        say(f"Upper bound for a budget of {_figure(k)}, by {method}: {_figure(upper)}")
+
+
+@click.command()
+@click.option(
+    "-k",
+    "budgets",
+    type=parse_budgets,
+    required=True,
+    metavar="BUDGETS",
+    help="Budgets with commas between them, such as 1,2,5,10%.",
+)
+@options.plot
+@options.method(METHODS)
+@options.solving("Time for all the budgets together.")
+@options.reading
+def curve(
+    budgets: list[Budget], plot: Path | None, method: str, as_json: bool, **given: Any
+) -> None:
+    """Show how the best index grows with the budget.
+
+    \b
+    Examples:
+      nx-divmax curve graph.gml -k 1,2,5,10%
+      nx-divmax curve graph.gml -k 0,1%,2%,5%,10% --plot curve.png
+    """
+    check_picture(plot)
+    job = Job.load(**given)
+    amounts = [job.amount(budget) for budget in budgets]
+    with ProgressBar() as progress:
+        results = dm.diversity_curve(job.network, amounts, method, progress=progress, **job.solving)
+    if as_json:
+        say_json(_listing(job, results))
+    else:
+        report.say_results(job, results, by_method=False)
+    if plot:
+        from nx_divmax._drawing import save_curve
+
+        save_curve(results, plot)
+        (note if as_json else say)(f"Wrote {plot}")
+
+
+@click.command()
+@options.budget
+@options.solving(f"Time for each method.  [default: {COMPARE_SECONDS}]")
+@options.reading
+def compare(budget: Budget, time_limit: float | None, as_json: bool, **given: Any) -> None:
+    """Run every method that fits the graph, side by side.
+
+    \b
+    Examples:
+      nx-divmax compare graph.gml -k 10
+      nx-divmax compare graph.gml -k 10% --time-limit 5
+    """
+    job = Job.load(time_limit=COMPARE_SECONDS if time_limit is None else time_limit, **given)
+    k = job.amount(budget)
+    results: list[dm.DiversityResult] = []
+    skipped: dict[str, str] = {}
+    with ProgressBar() as progress:
+        for method in METHODS:
+            if results and results[-1].status == "interrupted":
+                break
+            progress.caption = f"{method}:"
+            try:
+                results.append(
+                    dm.maximize_diversity(job.network, k, method, progress=progress, **job.solving)
+                )
+            except dm.DivmaxError as refusal:
+                if not results:  # "auto" fits every graph, so the input itself is at fault
+                    raise
+                skipped[method] = str(refusal)
+    if as_json:
+        say_json(_listing(job, results) | {"skipped": skipped})
+        return
+    report.say_results(job, results, by_method=True)
+    for method, reason in skipped.items():
+        say(f"Skipped {method}: {reason}")
+
+
+def _listing(job: Job, results: list[dm.DiversityResult]) -> dict[str, Any]:
+    fields = [report.result_fields(job, result) for result in results]
+    return job.summary(results[0].index_before) | {"results": fields}

@@ -1,0 +1,80 @@
+"""Read the file that a command names, and turn its options into the library's arguments."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+
+import nx_divmax as dm
+from nx_divmax._model.network import Network
+from nx_divmax._readwrite.atomic import check_writable
+from nx_divmax._readwrite.formats import GraphFile, read_file
+from nx_divmax._readwrite.selection import Selection, select
+
+from .parameters import Budget
+
+
+@dataclass(frozen=True)
+class Job:
+    """A network, and the keyword arguments that describe it and the search."""
+
+    file: GraphFile
+    selection: Selection
+    reading: dict[str, Any]
+    solving: dict[str, Any]
+
+    @classmethod
+    def load(
+        cls,
+        file: Path,
+        nodes: Path | None,
+        format: str | None,
+        default: float | None,
+        keep_repeats: bool,
+        **options: Any,
+    ) -> Job:
+        """Read the files, given the values of the shared options."""
+        if options["weight"] is not None and options["unweighted"]:
+            raise click.UsageError("Pass --weight or --unweighted, not both.")
+        search = {
+            name: options.pop(name)
+            for name in ("alpha", "effort", "time_limit", "seed")
+            if name in options
+        }
+        graph_file = read_file(file, nodes, format)
+        selection = select(graph_file, merge=not keep_repeats, **options)
+        reading = {"attr": selection.attr, "scale": selection.scale, "default": default}
+        limits = {"cost": selection.cost, "eligible": selection.eligible}
+        return cls(graph_file, selection, reading, reading | limits | search)
+
+    @property
+    def network(self) -> Network:
+        """The graph, in the form that the library takes."""
+        return self.selection.network
+
+    def index(self) -> float:
+        """Return the diversity index as it is in the file."""
+        return dm.diversity_index(self.network, **self.reading)
+
+    def amount(self, budget: Budget) -> float:
+        """Return a budget in units of cost."""
+        if not budget.is_percentage:
+            return budget.amount
+        return budget.amount * self.selection.total_cost() / 100
+
+    def summary(self, index: float) -> dict[str, Any]:
+        """Return what every JSON result starts with."""
+        return {"nodes": len(self.network.nodes), "edges": self.selection.edges, "index": index}
+
+
+def check_picture(path: Path | None) -> None:
+    """Raise before any solving if a picture could not be saved."""
+    if path is not None:
+        from nx_divmax._drawing import check_picture_path, require_matplotlib
+
+        check_picture_path(path)
+        require_matplotlib()
+        check_writable(path)

@@ -1,0 +1,52 @@
+"""The entry point: the group of commands, and the one place where errors become messages."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from nx_divmax import DivmaxError, __version__
+from nx_divmax._errors import command_line_spelling
+
+from .commands import bound, compare, curve, flip, index
+from .dataset import dataset
+from .terminal import notes_on_stderr, printable
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)  # in the order of use, not of the alphabet
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with command_line_spelling(), notes_on_stderr():
+                return super().invoke(ctx)
+        except DivmaxError as error:
+            message = "\n".join(map(printable, str(error).split("\n")))
+            raise click.ClickException(message) from None
+        except MemoryError:
+            raise click.ClickException(
+                "Out of memory. Try --method auto, a smaller graph or a larger machine."
+            ) from None
+
+
+@click.group(
+    cls=_Commands,
+    commands=[index, flip, bound, curve, compare, dataset],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="nx-divmax", message="%(prog)s %(version)s")
+def main() -> None:
+    """Break filter bubbles: choose whose exposure to change so that neighbours differ most.
+
+    Every node of a graph has an exposure from -1 to 1, or one of two sides. The diversity index
+    adds up the squared differences along the edges. Graphs are read from GML, GraphML, GEXF, or
+    an edge list with a node table.
+
+    \b
+    Examples:
+      nx-divmax dataset karate -o karate.gml
+      nx-divmax index karate.gml
+      nx-divmax flip karate.gml -k 4
+    """

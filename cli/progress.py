@@ -1,0 +1,54 @@
+"""Show a progress bar on a terminal, once the work turns out to be long."""
+
+from __future__ import annotations
+
+import math
+import sys
+import time
+from typing import Any, Self
+
+from nx_divmax._result import _figure
+
+from .terminal import note
+
+DELAY_SECONDS = 0.5
+
+
+class ProgressBar:
+    """A `progress` callable, and a context that removes its bar."""
+
+    def __init__(self) -> None:
+        self.caption = ""
+        self._bar: Any = None
+        self._show_at = time.monotonic() + DELAY_SECONDS if sys.stderr.isatty() else math.inf
+        self._said_compiling = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._remove()
+
+    def __call__(self, stage: str, share: float, index: float, bound: float) -> None:
+        if stage == "compiling":
+            self._say_compiling()
+        elif time.monotonic() >= self._show_at:
+            if self._bar is None:
+                from tqdm import tqdm
+
+                layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
+                self._bar = tqdm(total=1, bar_format=layout, leave=False, dynamic_ncols=True)
+            self._bar.n = share
+            self._bar.set_description_str(f"{self.caption} {stage}".strip(), refresh=False)
+            self._bar.set_postfix_str(f"index {_figure(index)}, bound {_figure(bound)}")
+
+    def _say_compiling(self) -> None:
+        if not self._said_compiling:
+            self._said_compiling = True
+            self._remove()
+            note("Compiling for the first run. This takes some seconds; later runs skip it.")
+
+    def _remove(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+            self._bar = None

@@ -1,0 +1,111 @@
+"""Word results for people, and shape them for JSON."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+import nx_divmax as dm
+from nx_divmax._explain import count_sides, explain_changes
+from nx_divmax._readwrite.notes import counted
+from nx_divmax._readwrite.selection import shown_names
+from nx_divmax._result import _figure
+
+from .job import Job
+from .terminal import say, say_table
+
+CHANGES_SHOWN = 20
+
+_CUT_SHORT = {"time_limit": "time limit", "interrupted": "interrupted"}
+
+
+def say_size(job: Job) -> None:
+    """Print the line that every result starts with."""
+    nodes, edges = counted(len(job.network.nodes), "node"), counted(job.selection.edges, "edge")
+    say(f"{job.file.path}: {nodes}, {edges}")
+
+
+def say_index(job: Job) -> None:
+    """Print the index, and what makes it mean something."""
+    sides = count_sides(job.network, **job.reading)
+    index, expected = job.index(), dm.expected_diversity_index(job.network, **job.reading)
+    split = [
+        f"{sides.negative:,} toward {_value(sides.low)}",
+        *([f"{sides.neutral:,} neutral"] if sides.neutral else []),
+        f"{sides.positive:,} toward {_value(sides.high)}",
+    ]
+    share = f" (the index is {100 * index / expected:.0f}% of that)" if expected else ""
+    say_size(job)
+    say(f"Sides by {job.selection.attr}: {', '.join(split)}")
+    say(f"Diversity index: {_figure(index)}")
+    say(f"Expected if the exposures were shuffled: {_figure(expected)}{share}")
+
+
+def say_changes(job: Job, result: dm.DiversityResult, *, show_all: bool) -> None:
+    """Print the result of `flip`, and why these nodes were chosen."""
+    say_size(job)
+    for line in result._summary():
+        say(line)
+    changes = explain_changes(job.network, result, cost=job.selection.cost, **job.reading)
+    if not changes:
+        return
+    shown, names = changes if show_all else changes[:CHANGES_SHOWN], shown_names(job.file)
+    rows = [
+        [
+            names.get(change.node, str(change.node)),
+            *map(_value, (change.before, change.after)),
+            *map(_figure, (change.contribution, change.cost)),
+            *(f"#{n:,}" for n in (change.echo_rank, change.degree_rank, change.pagerank_rank)),
+        ]
+        for change in shown
+    ]
+    header = ["node", "before", "after", "contribution", "cost", "echo", "degree", "PageRank"]
+    say()
+    say_table(header, rows, text_columns=1)
+    if len(shown) < len(changes):
+        say(f"... and {len(changes) - len(shown):,} more (--all lists them)")
+    say("#: rank among all nodes; echo: by the number of neighbours on the node's own side")
+    say()
+
+
+def say_results(job: Job, results: Sequence[dm.DiversityResult], *, by_method: bool) -> None:
+    """Print one row for each method, or for each budget."""
+    header = ["method" if by_method else "budget", "changes", "index", "bound", "gap", "seconds"]
+    rows = [
+        [
+            result.method if by_method else _figure(result.budget),
+            f"{len(result.changes):,}",
+            _figure(result.index),
+            _figure(result.upper_bound),
+            "optimal" if result.optimal else f"{max(result.gap, 1e-4):.2%}",
+            f"{result.seconds:.2f}",
+            _CUT_SHORT.get(result.status, ""),
+        ]
+        for result in results
+    ]
+    say_size(job)
+    say(f"Diversity index before any change: {_figure(results[0].index_before)}")
+    say()
+    say_table([*header, ""], rows, text_columns=int(by_method))
+
+
+def result_fields(job: Job, result: dm.DiversityResult) -> dict[str, Any]:
+    """Return a result as JSON holds it."""
+    values = job.network.attributes[job.selection.attr]
+    before = {
+        node: value
+        for node, value in zip(job.network.nodes, values, strict=True)
+        if node in result.changes
+    }
+    changes = [
+        {"node": node, "before": before[node], "after": after}
+        for node, after in result.changes.items()
+    ]
+    return asdict(result) | {"changes": changes}
+
+
+def _value(value: Any) -> str:
+    if value is None:
+        return "-"
+    return f"{value:.4g}" if isinstance(value, float) and abs(value) < 1000 else str(value)

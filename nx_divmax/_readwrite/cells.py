@@ -1,0 +1,161 @@
+"""Split delimited text into cells, remembering where they are so that they can be edited.
+
+The csv module tells no positions, and knows neither comments nor runs of white space.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+from .source import Source
+from .values import looks_numeric
+
+SPACE = " "  # as a separator: any run of spaces and tabs
+COMMENT_SIGNS = ("#", "%")
+
+_PADDING = " \t\xa0"
+_LINE = re.compile(r"[^\r\n]+")
+_LINE_END = re.compile(r"\r\n?|\n|\Z")
+_QUOTED = r'"(?P<quoted>(?:[^"]++|"")*+)"'
+# A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
+_FORMULA = re.compile(r"'*[=+\-@\t\r].", re.DOTALL)
+_GUARD = re.compile(r"'[=+\-@\t\r]")
+
+
+class Row(NamedTuple):
+    """The cells of a record, which lies at ``text[start:end]``."""
+
+    start: int
+    end: int
+    cells: list[str]
+    commented: bool  # starts with a comment sign, though it may still be data
+
+    def cell(self, column: int) -> str:
+        """Return a cell, which is empty beyond the end of the row."""
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+def rows(source: Source, separator: str, start: int = 0) -> Iterator[Row]:
+    """Yield the records from `start` on, without those that are blank."""
+    text, end = source.text, start
+    while line := _LINE.search(text, end):
+        content = line[0]
+        start, end = line.span()
+        commented = content.lstrip(_PADDING).startswith(COMMENT_SIGNS)
+        if '"' in content or (separator == SPACE and "#" in content):
+            # An odd quote in a comment must not swallow the lines below it.
+            matches = scan(text, start, separator, end if commented else len(text))
+            cells = [_value(source, match, commented) for match in matches]
+            end = matches[-1].end()
+        elif separator == SPACE:
+            cells = [cell for cell in content.replace("\t", " ").split(" ") if cell]
+            end = start + len(content.rstrip(" \t"))
+        else:
+            cells = [cell.strip(_PADDING) for cell in content.split(separator)]
+        if "'" in content:
+            cells = [
+                cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell for cell in cells
+            ]
+        if any(cells):
+            yield Row(start, end, cells, commented)
+        if separator == SPACE and end != line.end():
+            end = line_end(text, end)  # past an inline comment
+
+
+def scan(text: str, start: int, separator: str, stop: int) -> list[re.Match[str]]:
+    """Match each cell of the record at `start`; the group "cell" is the cell without padding."""
+    matches: list[re.Match[str]] = []
+    while match := _cell_pattern(separator).match(text, start, stop):
+        if separator == SPACE and match["cell"] == "#" and matches:
+            break
+        matches.append(match)
+        start = match.end()
+        if separator != SPACE:
+            if not text.startswith(separator, start, stop):
+                break
+            start += 1
+    return matches
+
+
+def line_end(text: str, offset: int) -> int:
+    """Return where the line that holds `offset` ends."""
+    match = _LINE_END.search(text, offset)
+    return match.start() if match else len(text)
+
+
+def uncommented(row: Row) -> list[str]:
+    """Return a row's cells without a leading comment sign or a "Columns:" caption."""
+    if not row.commented:
+        return row.cells
+    cells = [row.cells[0].lstrip("#% \t").strip('"'), *row.cells[1:]]
+    cells = cells if cells[0] else cells[1:]
+    return cells[1:] if cells and cells[0].endswith(":") else cells
+
+
+def regular_columns(block: str, separator: str) -> list[list[str]] | None:
+    """Split whole lines into columns several times faster than `rows` does.
+
+    Return None unless the lines are plain: of one width, with no comment and no awkward quoting.
+    """
+    block = block.replace("\r\n", "\n").replace("\r", "\n").strip("\n") + "\n"
+    if any(sign in block and _comment_pattern(separator).search(block) for sign in COMMENT_SIGNS):
+        return None
+    if "'" in block and _GUARD.search(block):
+        return None
+    if '"' in block:
+        if not _plainly_quoted_pattern(separator).fullmatch(block):
+            return None
+        block = block.replace('"', "")
+    if separator == SPACE:
+        block = block.replace("\t", " ")
+    cells = block.replace("\n", f"{separator}\n{separator}").split(separator)[:-1]
+    if separator == SPACE:
+        cells = list(filter(None, cells))
+    elif any(space in block for space in _PADDING if space != separator):
+        cells = [cell.strip(_PADDING) for cell in cells]
+    stride, lines = cells.index("\n") + 1, block.count("\n")
+    if len(cells) != stride * lines or cells[stride - 1 :: stride].count("\n") != lines:
+        return None
+    return [cells[column::stride] for column in range(stride - 1)]
+
+
+def format_cell(text: str, separator: str, *, force_quotes: bool = False) -> str:
+    """Write a cell so that it reads back as `text`, and so that no spreadsheet will run it."""
+    if _FORMULA.match(text) and not looks_numeric(text):
+        text = f"'{text}"
+    special = any(character in text for character in f'"\r\n\t{separator}')
+    vanishes = text.startswith(COMMENT_SIGNS) or (separator == SPACE and not text)
+    return '"' + text.replace('"', '""') + '"' if force_quotes or special or vanishes else text
+
+
+def _value(source: Source, match: re.Match[str], commented: bool) -> str:
+    if match["quoted"] is not None:
+        return match["quoted"].replace('""', '"').strip(_PADDING)
+    cell = match["cell"]
+    if cell.startswith('"') and cell.count('"') == 1 and not commented:
+        raise source.error(match.start(), "a quote is never closed; the file may be cut short")
+    return cell
+
+
+@cache
+def _cell_pattern(separator: str) -> re.Pattern[str]:
+    if separator == SPACE:
+        return re.compile(rf"[ \t]*+(?P<cell>{_QUOTED}(?![^ \t\r\n])|[^ \t\r\n]++)")
+    end, pad = f"{separator}\r\n", _PADDING.replace(separator, "")
+    bare = f"(?:[{pad}]*+[^{pad}{end}]++)*+"
+    return re.compile(f"[{pad}]*+(?P<cell>{_QUOTED}(?=[{pad}]*+(?![^{end}]))|{bare})[{pad}]*+")
+
+
+@cache
+def _comment_pattern(separator: str) -> re.Pattern[str]:
+    inline = r"|[ \t]#\s" if separator == SPACE else ""
+    return re.compile(f"^[{_PADDING}]*+[#%]{inline}", re.MULTILINE)
+
+
+@cache
+def _plainly_quoted_pattern(separator: str) -> re.Pattern[str]:
+    end = " \t\n" if separator == SPACE else f"{separator}\n"
+    return re.compile(f'(?:(?:"[^"{end}]++"|[^"{end}]*+)[{end}])*+')

@@ -1,0 +1,156 @@
+"""What every reader returns and every writer takes."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import DivmaxError
+from .notes import counted, note, quoted
+from .source import Source
+
+BEFORE = "divmax_before"
+FLIPPED = "divmax_flipped"
+MARKS = (BEFORE, FLIPPED)
+
+MAX_EMPTY_CELLS = 200_000_000
+
+
+@dataclass(frozen=True)
+class Flips:
+    """New values of one node attribute, by the node's position in the file."""
+
+    attribute: str
+    after: Mapping[int, Any]
+
+
+@dataclass(frozen=True)
+class Original:
+    """A file that holds node attributes, and how to save it with nothing but the flips edited."""
+
+    source: Source
+    format: str
+    edit: Callable[[Flips], bytes]
+
+
+@dataclass
+class Contents:
+    """A graph as it is listed in a file, held in columns. Missing values are None."""
+
+    nodes: list[Hashable]
+    node_attributes: dict[str, list[Any]]
+    ends: NDArray[np.int32]  # one row an edge: the positions of its source and its target
+    edge_attributes: dict[str, Iterable[Any]]
+    directed: bool = False
+    graph_attributes: dict[str, Any] = field(default_factory=dict)
+    edge_column_names: dict[str, str] = field(default_factory=dict)  # by number, in an edge list
+    original: Original | None = None
+    unread: set[str] = field(default_factory=set)  # what only `original.edit` preserves
+
+
+class Collector:
+    """Gathers nodes and edges in any order, and checks that they fit together."""
+
+    def __init__(self, source: Source, error: Callable[[int, str], DivmaxError]) -> None:
+        self._source = source
+        self._error = error
+        self.positions: dict[Hashable, int] = {}
+        self._containers: set[Hashable] = set()
+        self._ends: list[Hashable] = []
+        self._edge_offsets: list[int] = []
+        self._node_values: dict[str, dict[int, Any]] = defaultdict(dict)
+        self._edge_values: dict[str, dict[int, Any]] = defaultdict(dict)
+
+    def add_node(self, node: Hashable, attributes: Mapping[str, Any], offset: int) -> None:
+        """Add a node whose record starts at `offset`."""
+        if node in self.positions:
+            raise self._error(offset, f"a second node has the id {quoted(node)}; ids must differ")
+        position = self.positions[node] = len(self.positions)
+        for name, value in attributes.items():
+            self._node_values[name][position] = value
+
+    def add_container(self, node: Hashable) -> None:
+        """Add a group of nodes, which is not a node itself."""
+        self._containers.add(node)
+
+    def add_edge(
+        self, source: Hashable, target: Hashable, attributes: Mapping[str, Any], offset: int
+    ) -> None:
+        """Add an edge whose record starts at `offset`."""
+        for name, value in attributes.items():
+            self._edge_values[name][len(self._edge_offsets)] = value
+        self._ends += (source, target)
+        self._edge_offsets.append(offset)
+
+    def finish(
+        self,
+        node_defaults: Mapping[str, Any] | None = None,
+        edge_defaults: Mapping[str, Any] | None = None,
+    ) -> Contents:
+        """Return the columns."""
+        ends = self._end_positions()
+        kept = np.flatnonzero((ends >= 0).all(axis=1))
+        if dropped := len(ends) - len(kept):
+            note(f"{self._source.path}: left out {counted(dropped, 'edge')} attached to a group.")
+        nodes = list(self.positions)
+        return Contents(
+            nodes,
+            self._columns(self._node_values, node_defaults or {}, list(range(len(nodes)))),
+            ends[kept],
+            dict(self._columns(self._edge_values, edge_defaults or {}, kept.tolist())),
+            unread={"groups"} if self._containers else set(),
+        )
+
+    def _end_positions(self) -> NDArray[np.int32]:
+        # GML writers do not always quote an id in the same way in nodes and in edges.
+        positions: dict[Hashable, int] = dict.fromkeys(self._containers, -1)
+        positions |= {str(node): position for node, position in self.positions.items()}
+        positions |= self.positions
+        ends = list(map(positions.get, self._ends))
+        if None in ends:
+            for i, node in enumerate(self._ends):
+                ends[i] = positions.get(node, positions.get(str(node)))
+                if ends[i] is None:
+                    raise self._error(
+                        self._edge_offsets[i // 2],
+                        f"this edge ends at {quoted(node)}, but no node has that id; "
+                        "add the node or remove the edge",
+                    )
+        return np.array(ends, dtype=np.int32).reshape(-1, 2)
+
+    def _columns(
+        self, values: dict[str, dict[int, Any]], defaults: Mapping[str, Any], rows: list[int]
+    ) -> dict[str, list[Any]]:
+        names = dict.fromkeys([*values, *defaults])
+        check_sparsity(self._source, len(names) * len(rows) - sum(map(len, values.values())))
+        columns = {}
+        for name in names:
+            given, default = values[name], defaults.get(name)
+            column = [default if value is None else value for value in map(given.get, rows)]
+            if any(value is not None for value in column):
+                columns[name] = column
+        return columns
+
+
+def check_sparsity(source: Source, empty_cells: int) -> None:
+    """Refuse a small file whose columns would fill the memory with gaps."""
+    if empty_cells > MAX_EMPTY_CELLS:
+        raise DivmaxError(
+            f"{source.path} has so many rarely used attributes that their gaps exceed the limit "
+            f"of {MAX_EMPTY_CELLS:,}; export it without them"
+        )
+
+
+def add_value(record: dict[str, Any], name: str, value: Any) -> None:
+    """Set a value; the values of a repeated name become a list."""
+    if name not in record:
+        record[name] = value
+    elif isinstance(record[name], list):
+        record[name].append(value)
+    else:
+        record[name] = [record[name], value]

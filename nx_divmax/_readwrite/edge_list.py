@@ -1,0 +1,217 @@
+"""Read an edge list into arrays, a block of lines at a time."""
+
+from __future__ import annotations
+
+import ast
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import chain, count, zip_longest
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import option
+from .cells import COMMENT_SIGNS, Row, line_end, regular_columns, rows
+from .contents import Contents, check_sparsity
+from .edge_header import EdgeLayout, find_layout, named_ends
+from .edge_shapes import check_shape, read_size_line
+from .layout import SEPARATORS, Sample, column_names, detect
+from .node_table import NodeTable
+from .notes import quoted
+from .packed import PackedColumn
+from .source import Source
+
+MAX_UNNAMED_COLUMNS = 32
+
+_BLOCK_CHARACTERS = 1 << 18
+_NUMPY_SCALAR = re.compile(r"\bnp\.\w+\(([^()]*)\)")
+
+
+def read_edge_list(
+    source: Source,
+    table: NodeTable | None,
+    separators: Sequence[str] = SEPARATORS,
+    *,
+    matrix_market: bool = False,
+) -> Contents:
+    """Return the graph in an edge list. With a node table, its nodes are the table's."""
+    known = dict(zip(table.ids, count())) if table else None
+    sample = detect(source, separators, lambda cells: bool(named_ends(cells)), ids=2, known=known)
+    size = read_size_line(sample, matrix_market=matrix_market)
+    if size:
+        layout = EdgeLayout(size.start)
+    else:
+        layout = find_layout(sample, known)
+        check_shape(sample, layout, known)
+    reader = _EdgeReader(sample, layout, known, table)
+    if size and known is None:
+        reader.add_nodes(size.nodes())
+    contents = reader.read()
+    if size:
+        size.check(len(contents.ends))
+        contents.directed = size.directed
+    if table:
+        return replace(contents, node_attributes=table.attributes, original=table.original)
+    return contents
+
+
+class _EdgeReader:
+    def __init__(
+        self,
+        sample: Sample,
+        layout: EdgeLayout,
+        known: dict[str, int] | None,
+        table: NodeTable | None,
+    ) -> None:
+        self.source, self.separator = sample.source, sample.separator
+        self.layout, self.table = layout, table
+        self.positions = defaultdict(count().__next__) if known is None else known
+        self.has_hashtags = any(node.startswith(COMMENT_SIGNS) for node in self.positions)
+        self.max_width = len(layout.header) + MAX_UNNAMED_COLUMNS
+        self.has_dicts = any(row.cell(2).startswith("{") for row in sample.body[:1]) and all(
+            row.cells[-1].endswith("}") for row in sample.body
+        )
+        self.ends: list[NDArray[np.int32]] = [np.empty((0, 2), np.int32)]
+        self.columns: dict[int, PackedColumn] = {}
+        self.dicts: list[dict[str, Any]] = []
+        self.comments: dict[str, Row] = {}  # by their first word
+        self.unread: set[str] = set()
+        self.edges = 0
+
+    def add_nodes(self, nodes: Iterable[str]) -> None:
+        self.positions.update({node: self.positions[node] for node in nodes})
+
+    def read(self) -> Contents:
+        text, start = self.source.text, self.layout.start
+        while start < len(text):
+            stop = line_end(text, min(start + _BLOCK_CHARACTERS, len(text)))
+            columns = None if self.has_dicts else regular_columns(text[start:stop], self.separator)
+            if columns is None or not self._add_if_plain(columns):
+                block, stop = self._checked_rows(start, stop)
+                self._add(list(zip_longest(*block, fillvalue="")))
+            start = stop
+        self._check_comments()
+        contents = Contents(list(self.positions), {}, np.concatenate(self.ends), {})
+        contents.unread = self.unread
+        names = column_names(self.layout.header, max(self.columns, default=0) + 1)
+        for i, column in self.columns.items():
+            if not column.is_blank and names[i] != "1":  # an unnamed first column numbers the rows
+                column.pad(self.edges)
+                contents.edge_attributes[names[i]] = column
+                contents.edge_column_names[str(i + 1)] = names[i]
+        keys = dict.fromkeys(chain.from_iterable(self.dicts))
+        check_sparsity(self.source, len(keys) * len(self.dicts) - sum(map(len, self.dicts)))
+        for key in keys:
+            contents.edge_attributes[key] = [values.get(key) for values in self.dicts]
+        return contents
+
+    def _add_if_plain(self, columns: list[list[str]]) -> bool:
+        """Add a block, unless it has something that `_checked_rows` must look at."""
+        layout = self.layout
+        if not max(layout.source, layout.target) < len(columns) <= self.max_width:
+            return False
+        if len(columns) > len(layout.header) > 2 and any(map(any, columns[len(layout.header) :])):
+            return False
+        sources, targets = columns[layout.source], columns[layout.target]
+        suspects = ["", *layout.header[layout.source : layout.source + 1]]
+        if not self.table and ("" in targets or any(word in sources for word in suspects)):
+            return False
+        try:
+            self._add(columns)
+        except KeyError:
+            return False
+        return True
+
+    def _add(self, columns: Sequence[Sequence[str]]) -> None:
+        if not columns:
+            return
+        sources, targets = columns[self.layout.source], columns[self.layout.target]
+        names = chain.from_iterable(zip(sources, targets, strict=True))
+        ends = np.fromiter(map(self.positions.__getitem__, names), np.int32, 2 * len(sources))
+        self.ends.append(ends.reshape(-1, 2))
+        for i, cells in enumerate(columns):
+            if i not in (self.layout.source, self.layout.target):
+                column = self.columns.setdefault(
+                    i, PackedColumn(decimal_comma=self.separator == ";")
+                )
+                column.pad(self.edges)
+                column.extend(cells)
+        self.edges += len(sources)
+
+    def _checked_rows(self, start: int, stop: int) -> tuple[list[list[str]], int]:
+        """Return the edges that start before `stop`, and where the next row starts."""
+        block: list[list[str]] = []
+        for row in rows(self.source, self.separator, start):
+            if row.start >= stop:
+                return block, row.start
+            if row.commented and self._is_comment(row):
+                self.comments.setdefault(row.cells[0], row)
+            elif row.cells != self.layout.header:  # as when files were joined
+                block.append(self._checked_cells(row))
+        return block, len(self.source.text)
+
+    def _is_comment(self, row: Row) -> bool:
+        layout, first, known = self.layout, row.cells[0], self.positions
+        if not self.table:
+            starts_with_a_node = 0 in (layout.source, layout.target)
+            return starts_with_a_node or len(row.cells) != len(layout.header)
+        if first in known:
+            return False
+        could_be_id = self.has_hashtags and len(first) > 1 and " " not in first
+        has_source = could_be_id or row.cell(layout.source) in known
+        return not (has_source and row.cell(layout.target) in known)
+
+    def _checked_cells(self, row: Row) -> list[str]:
+        layout = self.layout
+        for node in (row.cell(layout.source), row.cell(layout.target)):
+            if not node:
+                raise self.source.error(
+                    row.start,
+                    f"an edge needs two nodes, but this row is {quoted(self._line(row))}; "
+                    "complete it or remove it",
+                )
+            if self.table and node not in self.positions:
+                raise self.source.error(
+                    row.start,
+                    f"the node {quoted(node)} is not in {self.table.source.path}; "
+                    "add it there or remove this edge",
+                )
+        if self.has_dicts:
+            self.dicts.append(self._parse_dict(row))
+            return row.cells[:2]
+        extra = row.cell(len(layout.header))
+        if len(layout.header) > 2 and self.separator == "," and extra.isdecimal():
+            raise self.source.error(
+                row.start,
+                "this row has more cells than the header; put quotes around numbers with a comma",
+            )
+        if len(row.cells) > self.max_width:
+            self.unread.add(f"columns after number {self.max_width}")
+        return row.cells[: self.max_width]
+
+    def _line(self, row: Row) -> str:
+        return self.source.text[row.start : line_end(self.source.text, row.start)]
+
+    def _parse_dict(self, row: Row) -> dict[str, Any]:
+        """Read the ``{'weight': 2}`` that `nx.write_edgelist` puts after an edge."""
+        _, brace, rest = self._line(row).partition("{")
+        try:
+            values = ast.literal_eval(_NUMPY_SCALAR.sub(r"\1", brace + rest).strip() or "{}")
+            return {str(name): value for name, value in values.items()}
+        except (ValueError, SyntaxError, TypeError, AttributeError, RecursionError, MemoryError):
+            raise self.source.error(
+                row.start, "the {...} here is cut short or holds more than plain values"
+            ) from None
+
+    def _check_comments(self) -> None:
+        """Without a table, stop if a line that was skipped as a comment starts with a node."""
+        for word, row in self.comments.items():
+            if not self.table and word in self.positions and len(row.cells) > 1:
+                raise self.source.error(
+                    row.start,
+                    f"this could be a comment or an edge of the node {quoted(word)}; "
+                    f"a node table, given with {option('nodes')}, settles it",
+                )

@@ -1,0 +1,181 @@
+"""Tell a table's separator from its first rows, and say how those rows relate to each other."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Container, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+from .._errors import DivmaxError
+from .cells import SPACE, Row, line_end, rows
+from .notes import counted, note
+from .source import Source
+from .values import has_decimal_comma, looks_numeric, means_missing
+
+DELIMITERS = ("\t", ";", ",", "|")
+SEPARATORS = (*DELIMITERS, SPACE)
+MAX_HEADING_ROWS = 30  # titles and export details above the data
+
+_SAMPLE_ROWS = 200
+_MAX_COMMENT_ROWS = 5000
+_BLANK_LINE = re.compile(r"(?:\r\n?+|\n)[ \t,;|]*[\r\n]")
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The first rows of a file under one separator."""
+
+    source: Source
+    separator: str
+    rows: list[Row]
+
+    @classmethod
+    def take(cls, source: Source, separator: str) -> Sample:
+        """Read the first rows. A fault among them is reported later, if the separator is right."""
+        taken, plain = [], 0
+        with suppress(DivmaxError):
+            for row in rows(source, separator):
+                taken.append(row)
+                plain += not row.commented
+                if plain == _SAMPLE_ROWS or len(taken) == _MAX_COMMENT_ROWS:
+                    break
+        return cls(source, separator, taken)
+
+    @cached_property
+    def plain(self) -> list[Row]:
+        """The rows that are no comments."""
+        return [row for row in self.rows if not row.commented]
+
+    @cached_property
+    def body(self) -> list[Row]:
+        """The later rows, which are data whatever stands above them."""
+        candidates = self.plain or self.rows
+        return candidates[len(candidates) // 2 :]
+
+    @cached_property
+    def width(self) -> int:
+        """The usual number of cells in a row of data."""
+        widths = Counter(len(row.cells) for row in self.body)
+        return max(widths, key=lambda width: (widths[width], width), default=0)
+
+    def below(self, row: Row) -> list[Row]:
+        """Return the rows under `row` that are neither comments nor copies of it."""
+        return [item for item in self.plain if item.start > row.start and item.cells != row.cells]
+
+    def heads_numbers(self, row: Row) -> bool:
+        """Say whether `row` has a word at the top of a column of numbers."""
+        below = self.below(row)
+        for column, cell in enumerate(row.cells):
+            if cell and not looks_numeric(cell) and not means_missing(cell):
+                values = [value for item in below if (value := item.cell(column))]
+                if 2 * sum(map(looks_numeric, values)) > len(values):
+                    return True
+        return False
+
+    def stands_apart(self, row: Row) -> bool:
+        """Say whether an empty row follows `row`."""
+        text = self.source.text
+        return bool(_BLANK_LINE.match(text, line_end(text, row.end)))
+
+    def counts_rows(self, header: Row | None) -> bool:
+        """Say whether the first column under `header` holds row numbers, as R writes them."""
+        below = self.below(header) if header else self.plain
+        numbers = [row.cells[0] for row in below]
+        return all(map(str.isdecimal, numbers)) and len(set(numbers)) == len(numbers)
+
+    def note_skipped(self, skipped: Sequence[Row]) -> None:
+        """Tell the user about rows that were taken for a title."""
+        if skipped:
+            place = f"{self.source.path}, line {self.source.line_at(skipped[0].start)}"
+            note(f"{place}: skipped {counted(len(skipped), 'line')} of heading.")
+
+
+def detect(
+    source: Source,
+    separators: Sequence[str],
+    is_header: Callable[[Sequence[str]], bool],
+    *,
+    ids: int,
+    known: Container[str] | None = None,
+) -> Sample:
+    """Choose the separator of a table whose rows hold `ids` node ids, from `known` if given."""
+    samples = [Sample.take(source, separator) for separator in separators]
+    usable = [sample for sample in samples if _mostly(sample, lambda row: len(row.cells) > 1)]
+    if known is not None:
+        matching = [
+            sample
+            for sample in usable
+            if _mostly(sample, lambda row: sum(cell in known for cell in row.cells) >= ids)
+        ]
+        usable = matching or usable
+    spaced = next((sample for sample in usable if sample.separator == SPACE), None)
+    delimited = [
+        sample
+        for sample in usable
+        if sample is not spaced and not (spaced and _is_really_spaced(sample, spaced, ids))
+    ]
+    if not delimited:
+        return spaced or max(reversed(samples), key=lambda sample: sample.width)
+    return max(delimited, key=lambda sample: _tidiness(sample, is_header))
+
+
+def normalized(name: str) -> str:
+    """Return a column's name without case, spaces or punctuation."""
+    return re.sub(r"[\W_]", "", name.lower())
+
+
+def column_names(header: Sequence[str], width: int) -> list[str]:
+    """Name every column; one that the header does not name is called by its number."""
+    names: dict[str, None] = {}
+    for column in range(width):
+        name = (header[column] if column < len(header) else "") or str(column + 1)
+        while name in names:
+            name += f" ({column + 1})"
+        names[name] = None
+    return list(names)
+
+
+def _mostly(sample: Sample, holds: Callable[[Row], bool]) -> bool:
+    return bool(sample.body) and 2 * sum(map(holds, sample.body)) >= len(sample.body)
+
+
+def _is_even(rows: Sequence[Row]) -> bool:
+    return len({len(row.cells) for row in rows}) == 1
+
+
+def _tidiness(sample: Sample, is_header: Callable[[Sequence[str]], bool]) -> tuple[bool, ...]:
+    return (
+        any(is_header(row.cells) for row in sample.rows[:MAX_HEADING_ROWS]),
+        not any(cell.count('"') % 2 for row in sample.body for cell in row.cells),
+        _is_even(sample.body),
+    )
+
+
+def _is_really_spaced(sample: Sample, spaced: Sample, ids: int) -> bool:
+    """Say whether a delimiter only turns up by chance in a file that white space separates."""
+    if not _is_even(spaced.body) or spaced.width < 2:
+        return False
+    if sample.separator == "\t":
+        return any(_mixes_spaces_and_tabs(row, sample) for row in sample.body)
+    if sample.separator != "," or spaced.width <= ids:
+        return False
+    if ids == 1 and len({row.cells[0] for row in spaced.body}) < len(spaced.body):
+        return False
+    return all(
+        column >= ids and has_decimal_comma(cell)
+        for row in spaced.body
+        for column, cell in enumerate(row.cells)
+        if "," in cell
+    )
+
+
+def _mixes_spaces_and_tabs(row: Row, sample: Sample) -> bool:
+    words = row.cells[0].split()
+    if len(words) > 1:
+        return len(row.cells) == 1 or all(map(looks_numeric, words))
+    # Doubled tabs that only line up the columns leave a gap, but no value is missing.
+    first = sample.plain[0] if sample.plain else row
+    return not row.cell(1) and sum(map(bool, row.cells)) == sum(map(bool, first.cells))

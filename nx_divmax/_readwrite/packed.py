@@ -1,0 +1,51 @@
+"""A column of millions of cells, kept as text until somebody needs its values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .values import typed
+
+
+class PackedColumn:
+    """Holds each block of cells as one string, which takes a tenth of the memory of a list."""
+
+    def __init__(self, *, decimal_comma: bool) -> None:
+        self._decimal_comma = decimal_comma
+        self._blocks: list[str | Sequence[str]] = []
+        self._length = 0
+        self.is_blank = True
+
+    def extend(self, cells: Sequence[str]) -> None:
+        """Add cells to the end."""
+        if cells:
+            joined = "\n".join(cells)
+            self._blocks.append(joined if joined.count("\n") == len(cells) - 1 else cells)
+            self._length += len(cells)
+            self.is_blank = self.is_blank and not any(cells)
+
+    def pad(self, length: int) -> None:
+        """Add blank cells until there are `length`."""
+        self.extend([""] * (length - self._length))
+
+    def floats(self) -> NDArray[np.float64] | None:
+        """Return the values quickly if all are plain numbers, else None."""
+        if any(not isinstance(block, str) or "_" in block for block in self._blocks):
+            return None
+        try:
+            return np.concatenate([np.array(cells, dtype=float) for cells in self.blocks()])
+        except ValueError:
+            return None
+
+    def blocks(self) -> Iterator[Sequence[str]]:
+        """Yield the cells, a block at a time."""
+        return (block.split("\n") if isinstance(block, str) else block for block in self._blocks)
+
+    def __iter__(self) -> Iterator[Any]:
+        shared: dict[str, str] = {}
+        cells = [shared.setdefault(cell, cell) for block in self.blocks() for cell in block]
+        return iter(typed(cells, decimal_comma=self._decimal_comma))

@@ -1,0 +1,204 @@
+"""From a file to arrays: pick the columns that the user means, with no NetworkX graph between."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._errors import DivmaxError, option
+from .._model.columns import read_costs
+from .._model.network import Network, symmetric_adjacency
+from .._model.scale import could_be_exposure
+from .contents import MARKS
+from .formats import GraphFile
+from .notes import listed, note, quoted
+from .ties import default_weight, edge_weights, find_name, heaviest_edges, pair_keys
+from .values import looks_numeric, means_missing, name_attributes, parse_number, typed
+
+Scale = tuple[float, float] | Mapping[Any, float] | None
+
+
+@dataclass(frozen=True)
+class Selection:
+    """A file as the public functions take it, with the arguments that go with it."""
+
+    network: Network
+    edges: int
+    attr: str
+    scale: Scale
+    cost: str | None
+    eligible: str | None
+    implied_weight: str | None  # the edge attribute that was taken for the weight unasked
+
+    def total_cost(self) -> float:
+        """Return the sum of the finite costs."""
+        costs = read_costs(self.network, self.cost)
+        return math.fsum(costs[np.isfinite(costs)])
+
+
+def select(
+    file: GraphFile,
+    *,
+    attr: str | None = None,
+    scale: Scale = None,
+    cost: str | None = None,
+    eligible: str | None = None,
+    weight: str | None = None,
+    unweighted: bool = False,
+    merge: bool = True,
+) -> Selection:
+    """Build the network. Names are matched in any letter case; `scale` may have text for keys."""
+    cost, eligible = (name and _node_attribute(file, name) for name in (cost, eligible))
+    columns = {
+        name: typed(file.contents.node_attributes[name]) for name in (cost, eligible) if name
+    }
+    if not file.contents.nodes:
+        attr = attr or "exposure"
+    elif attr is None:
+        attr = _detect_exposure(file, scale, exclude={cost, eligible})
+    else:
+        attr = _node_attribute(file, attr)
+    values = columns[attr] = _exposures(file.contents.node_attributes.get(attr, []), scale)
+    if isinstance(scale, Mapping):
+        scale = _with_typed_labels(scale, values)
+    else:
+        _refuse_stray_text(file, attr, values)
+    implied = default_weight(file) if weight is None and not unweighted else None
+    weight = implied if weight is None else _edge_attribute(file, weight)
+    adjacency, edges = _adjacency(file, weight, merge)
+    network = Network(adjacency, file.contents.nodes, columns)
+    return Selection(network, edges, attr, scale, cost, eligible, implied)
+
+
+def shown_names(file: GraphFile) -> dict[Any, str]:
+    """Return the label or name of each node that has one."""
+    contents, names = file.contents, {}
+    for attribute in reversed(name_attributes(contents.node_attributes)):
+        for node, name in zip(contents.nodes, contents.node_attributes[attribute], strict=True):
+            if name is not None and str(name).strip() not in ("", str(node)):
+                names[node] = str(name)
+    return names
+
+
+def _adjacency(file: GraphFile, weight: str | None, merge: bool) -> tuple[Any, int]:
+    ends = file.contents.ends
+    weights = None if weight is None else edge_weights(file, weight)
+    if merge:
+        kept = heaviest_edges(file, weights)
+        ends, weights, pairs = ends[kept], None if weights is None else weights[kept], len(kept)
+    else:
+        pairs = int(np.count_nonzero(np.unique(pair_keys(file)) >= 0))
+    weights = np.ones(len(ends)) if weights is None else weights
+    return symmetric_adjacency(len(file.contents.nodes), ends[:, 0], ends[:, 1], weights), pairs
+
+
+def _edge_attribute(file: GraphFile, wanted: str) -> str | None:
+    present = file.contents.edge_attributes
+    name = find_name(wanted, present) or file.contents.edge_column_names.get(wanted)
+    if name is None and len(file.contents.ends):
+        raise DivmaxError(
+            f"No edge of {file.path} has the attribute {quoted(wanted)}. "
+            f"Edge attributes present: {listed(present) or 'none'}."
+        )
+    return name
+
+
+def _node_attribute(file: GraphFile, wanted: str) -> str:
+    name = find_name(wanted, file.contents.node_attributes)
+    if name is None:
+        raise DivmaxError(f"No node has the attribute {quoted(wanted)}. {_present(file)}")
+    return name
+
+
+def _present(file: GraphFile) -> str:
+    if file.contents.original is None:
+        return (
+            f"{file.path} was read as an edge list, which has no node attributes: "
+            f"give a table of them with {option('nodes')}."
+        )
+    return f"Node attributes present: {listed(file.contents.node_attributes, 30) or 'none'}."
+
+
+def _detect_exposure(file: GraphFile, scale: Scale, exclude: set[str | None]) -> str:
+    attributes = file.contents.node_attributes
+    if name := find_name("exposure", attributes):
+        return name
+    names = name_attributes(attributes)
+    usable = [name for name in attributes if name not in exclude and name not in MARKS]
+    columns = {name: _exposures(attributes[name], scale) for name in usable}
+    candidates = [name for name in usable if _fits(columns[name], scale)]
+    # A name, or a value that all nodes share, is an exposure only if nothing else can be.
+    varied = [name for name in candidates if name not in names and _varies(columns[name])]
+    others = [name for name in usable if name not in names]
+    # With one attribute in all, reading it gives the error that shows the scale to pass.
+    found = varied or (others if len(others) == 1 else [])
+    if len(found) == 1:
+        note(f"Using the node attribute {quoted(found[0])} as the exposure.")
+        return found[0]
+    if found:
+        raise DivmaxError(
+            f"Several node attributes could be the exposure: {listed(found)}. "
+            f"Name one with {option('attr')}."
+        )
+    remedy = f" Name it with {option('attr')}, and give its {option('scale')} if it needs one."
+    raise DivmaxError(f"Found no exposures. {_present(file)}{remedy if usable else ''}")
+
+
+def _fits(values: list[Any], scale: Scale) -> bool:
+    present = [value for value in values if value is not None]
+    if not present or any(isinstance(value, list | dict) for value in present):
+        return False
+    if scale is None:
+        return could_be_exposure(values)
+    if isinstance(scale, Mapping):
+        return set(present) <= _with_typed_labels(scale, values).keys()
+    return all(
+        type(value) in (int, float) and min(scale) <= value <= max(scale) for value in present
+    )
+
+
+def _varies(values: list[Any]) -> bool:
+    return len(set(values)) > 1
+
+
+def _exposures(column: list[Any], scale: Scale) -> list[Any]:
+    """Return a column's values, with None for each way of writing that there is none."""
+    values = [value.strip() if isinstance(value, str) else value for value in typed(column)]
+    labels = {value for value in values if isinstance(value, str)}
+    named = scale if isinstance(scale, Mapping) else {}
+    gaps = {label for label in labels if means_missing(label) and label not in named}
+    if len(labels - gaps) < 2 and not named:
+        gaps = set()  # NA against EU is two sides
+    return [
+        None
+        if (isinstance(value, str) and value in gaps)
+        or (isinstance(value, float) and math.isnan(value))
+        else value
+        for value in values
+    ]
+
+
+def _with_typed_labels(scale: Mapping[Any, float], values: list[Any]) -> dict[Any, float]:
+    """Give labels that were typed as text the type that they have in the file."""
+    if any(isinstance(value, str) for value in values):
+        return dict(scale)
+    return dict(zip(typed(list(scale)), scale.values(), strict=True))
+
+
+def _refuse_stray_text(file: GraphFile, attr: str, values: list[Any]) -> None:
+    """Keep a column such as 0.5 and (0.5) from passing for two labels."""
+    texts = [value for value in values if isinstance(value, str)]
+    numbers = [text for text in dict.fromkeys(texts) if parse_number(text) is not None]
+    if texts and (numbers or any(type(value) in (int, float) for value in values)):
+        strays = [text for text in dict.fromkeys(texts) if parse_number(text) is None]
+        if strays:
+            stray = next((text for text in strays if not looks_numeric(text)), strays[0])
+            raise DivmaxError(
+                f"{file.holder(attr).source.path}: {quoted(attr)} holds numbers, but the node "
+                f"{quoted(file.contents.nodes[values.index(stray)])} has {quoted(stray)}. "
+                f"Write it as a plain number, or name every value with {option('scale')}."
+            )

@@ -1,0 +1,178 @@
+"""The one place where bytes become text, and edited text becomes the same kind of bytes."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import io
+import re
+import zlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import AnyStr
+
+from .._errors import DivmaxError
+from .notes import note
+
+MAX_NESTING = 100
+# A gzip file may expand to the larger of these two.
+MAX_EXPANDED_BYTES = 256 << 20
+MAX_EXPANSION_RATIO = 100
+
+_GZIP_MAGIC = b"\x1f\x8b"
+_FOREIGN_MAGIC = {
+    b"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "a spreadsheet; save the sheet as CSV",
+    b"BZh91AY": "compressed with bzip2; unpack it first",
+    b"\xfd7zXZ": "compressed with xz; unpack it first",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it first",
+}
+# UTF-32 comes first, because its mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
+}
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.-]+)""")
+_CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x1a]")
+_LINE_END = re.compile(r"\r\n?|\n")
+
+# Windows-1252 as Windows reads it: every byte has a character, so any file survives a round trip.
+_LEGACY = "legacy"
+_LEGACY_CHARACTERS = "".join(bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(256))
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file's text, and what is needed to save it again in the same way."""
+
+    path: Path
+    text: str
+    encoding: str
+    byte_order_mark: bytes
+    gzipped: bool
+
+    def line_at(self, offset: int) -> int:
+        """Return the number of the line that holds a position of the text."""
+        count = self.text.count
+        return 1 + count("\n", 0, offset) + count("\r", 0, offset) - count("\r\n", 0, offset)
+
+    def error(self, offset: int, cause: str) -> DivmaxError:
+        """Return the error for a fault at a position of the text."""
+        return self.error_on_line(self.line_at(offset), cause)
+
+    def error_on_line(self, line: int, cause: str) -> DivmaxError:
+        """Return the error for a fault on a line."""
+        return DivmaxError(f"{self.path}, line {line}: {cause}")
+
+    def encode(self, text: str, *, entities: bool = False) -> bytes:
+        """Encode like the original; with `entities`, missing characters become ``&#233;``."""
+        errors = "xmlcharrefreplace" if entities else "strict"
+        try:
+            if self.encoding == _LEGACY:
+                table = codecs.charmap_build(_LEGACY_CHARACTERS)
+                return self.byte_order_mark + codecs.charmap_encode(text, errors, table)[0]
+            return self.byte_order_mark + text.encode(self.encoding, errors)
+        except UnicodeEncodeError as error:
+            raise DivmaxError(
+                f"the encoding of {self.path} has no {text[error.start]!r}; save it as UTF-8"
+            ) from None
+
+
+def load(path: Path) -> Source:
+    """Read, unpack and decode a file."""
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise DivmaxError(f"cannot read {path}: {error.strerror}") from None
+    gzipped = content.startswith(_GZIP_MAGIC)
+    if gzipped:
+        content = _gunzip(path, content)
+    for magic, kind in _FOREIGN_MAGIC.items():
+        if content.startswith(magic):
+            raise DivmaxError(f"{path} is {kind}")
+    source = Source(path, *_decode(path, content), gzipped)
+    if not source.text or source.text.isspace():
+        raise DivmaxError(f"{path} is empty; export it again")
+    return source
+
+
+def splice(text: AnyStr, edits: Iterable[tuple[int, int, AnyStr]]) -> AnyStr:
+    """Replace each ``text[start:end]``. Insertions at one place keep their order."""
+    pieces: list[AnyStr] = []
+    position = 0
+    for start, end, replacement in sorted(edits, key=lambda edit: edit[:2]):
+        pieces += [text[position:start], replacement]
+        position = end
+    pieces.append(text[position:])
+    return text[:0].join(pieces)
+
+
+def space_before(text: AnyStr, offset: int) -> AnyStr:
+    """Return the white space before a position, back to the nearest line end at most."""
+    window = text[max(0, offset - 200) : offset]
+    space = window[len(window.rstrip()) :]
+    lines = space.splitlines(keepends=True)
+    if lines and lines[-1].splitlines()[0] != lines[-1]:
+        lines.append(text[:0])
+    if len(lines) < 2:
+        return space
+    return lines[-2][len(lines[-2].splitlines()[0]) :] + lines[-1]
+
+
+def _gunzip(path: Path, packed: bytes) -> bytes:
+    limit = max(MAX_EXPANDED_BYTES, MAX_EXPANSION_RATIO * len(packed))
+    unpacked = io.BytesIO()
+    try:
+        with gzip.open(io.BytesIO(packed)) as stream:
+            while chunk := stream.read(1 << 20):
+                unpacked.write(chunk)
+                if unpacked.tell() > limit:
+                    raise DivmaxError(
+                        f"{path} expands to more than the limit of {limit >> 20:,} MiB; "
+                        "if you trust it, unpack it first"
+                    )
+    except (OSError, EOFError, zlib.error) as error:
+        raise DivmaxError(f"{path} is a truncated or damaged gzip file: {error}") from None
+    return unpacked.getvalue()
+
+
+def _decode(path: Path, content: bytes) -> tuple[str, str, bytes]:
+    """Return the text, its encoding and its byte-order mark."""
+    mark = next((mark for mark in _BYTE_ORDER_MARKS if content.startswith(mark)), b"")
+    content = content[len(mark) :]
+    encoding = _BYTE_ORDER_MARKS[mark] if mark else _unmarked_encoding(path, content)
+    try:
+        return content.decode(encoding), encoding, mark
+    except UnicodeDecodeError as error:
+        is_wide = encoding.startswith(("utf-16", "utf-32"))
+        before = content[: error.start].decode(encoding, "replace")
+        place = f"{path}, line {len(_LINE_END.findall(before)) + 1}"
+        if is_wide:
+            raise DivmaxError(f"{place}: truncated or damaged {encoding.upper()} text") from None
+    note(
+        f"{place}: not {encoding.upper()}, so it is read as Windows-1252. "
+        "If names look wrong, save the file as UTF-8."
+    )
+    return codecs.charmap_decode(content, "strict", _LEGACY_CHARACTERS)[0], _LEGACY, mark
+
+
+def _unmarked_encoding(path: Path, content: bytes) -> str:
+    head = content[:4096]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 8 and min(even, odd) < max(even, odd) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if len(_CONTROL_BYTES.findall(head)) > max(4, len(head) / 20):
+        raise DivmaxError(f"{path} is not text; export the graph as GML, GraphML, GEXF or CSV")
+    if declared := _XML_ENCODING.match(head):
+        name = declared[1].decode()
+        try:
+            # A declaration that could be read as ASCII is wrong if it says UTF-16.
+            if "<?xml".encode(name) == b"<?xml" and content.decode(name).encode(name) == content:
+                return codecs.lookup(name).name
+        except (LookupError, ValueError):
+            pass
+    return "utf-8"

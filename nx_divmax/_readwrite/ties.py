@@ -1,0 +1,152 @@
+"""From edges as they are listed to ties: choose the weights, and merge the repeats."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import DivmaxError
+from .formats import GraphFile
+from .notes import counted, listed, note, quoted
+from .packed import PackedColumn
+from .values import looks_numeric, means_missing, parse_number, typed
+
+Floats = NDArray[np.float64]
+
+_BARE_COLUMN = "3"
+# 1979 to 2103, in seconds, milliseconds, microseconds and nanoseconds.
+_UNIX_TIMES = [(3e8 * unit, 4.2e9 * unit) for unit in (1, 1e3, 1e6, 1e9)]
+
+
+def default_weight(file: GraphFile) -> str | None:
+    """Return the edge attribute that is the weight when the user names none."""
+    attributes = file.contents.edge_attributes
+    if name := find_name("weight", attributes):
+        return name
+    if file.format == "gml" and "value" in attributes and _is_numeric(attributes["value"]):
+        note(f"{file.path}: no edge has a 'weight', so 'value' is the weight.")
+        return "value"
+    if isinstance(column := attributes.get(_BARE_COLUMN), PackedColumn):
+        return _BARE_COLUMN if _third_column_is_weight(file, column) else None
+    unused = [name for name in attributes if "id" not in name.lower() and not name.isdecimal()]
+    if numeric := [name for name in unused if _is_numeric(attributes[name])]:
+        note(f"{file.path}: every edge has weight 1; --weight can name {listed(numeric)}.")
+    return None
+
+
+def with_named_weight(
+    attributes: Mapping[str, Iterable[Any]], weight: str | None
+) -> dict[str, list[Any]]:
+    """Return the edge attributes with the weight called "weight", as NetworkX and igraph expect."""
+    columns = {name: list(values) for name, values in attributes.items()}
+    if weight is not None:
+        # "Weight" and "3" say nothing that "weight" does not, but "value" may be used by name.
+        columns["weight"] = typed(columns[weight] if weight == "value" else columns.pop(weight))
+    return columns
+
+
+def find_name(wanted: str, names: Iterable[str]) -> str | None:
+    """Return the name that is `wanted`, exactly or else in another letter case."""
+    matches = [name for name in names if name.lower() == wanted.lower()]
+    return wanted if wanted in matches else matches[0] if matches else None
+
+
+def edge_weights(file: GraphFile, name: str, *, signed: bool = False) -> Floats:
+    """Return an edge attribute as weights, which are 1 where it is missing.
+
+    With `signed`, negative weights pass, for a caller that may go on to ignore them.
+    """
+    column = file.contents.edge_attributes[name]
+    weights = column.floats() if isinstance(column, PackedColumn) else None
+    if weights is None:
+        values = typed(list(column))
+        weights = np.array([_as_float(value) for value in values], dtype=float)
+        if missing := values.count(None):
+            note(f"{file.path}: the weight is 1 for {counted(missing, 'edge')} with none.")
+    wrong = np.flatnonzero(~np.isfinite(weights) | ((weights < 0) & (not signed)))
+    if len(wrong):
+        values = list(column)
+        # One bad cell leaves its whole column as text, so show that cell and not the first.
+        edge = next((i for i in wrong if not looks_numeric(str(values[i]))), wrong[0])
+        source, target = (quoted(file.contents.nodes[end]) for end in file.contents.ends[edge])
+        raise DivmaxError(
+            f"{file.path}: the edge from {source} to {target} has the weight "
+            f"{quoted(values[edge])}. Weights must be finite numbers, not negative and without "
+            "thousands separators. Correct it, or on the command line pass --unweighted."
+        )
+    return weights
+
+
+def heaviest_edges(file: GraphFile, weights: Floats | None) -> NDArray[np.intp]:
+    """Return, for each pair of different nodes, the position of its heaviest edge."""
+    keys = pair_keys(file)
+    order = np.argsort(keys, kind="stable") if weights is None else np.lexsort((-weights, keys))
+    keys = keys[order]
+    first = np.ones(len(keys), dtype=bool)
+    first[1:] = keys[1:] != keys[:-1]
+    loops = int(np.searchsorted(keys, 0))
+    kept = order[loops:][first[loops:]]
+    if repeats := len(keys) - loops - len(kept):
+        note(
+            f"{file.path}: merged {counted(repeats, 'repeated or opposite edge')}, keeping the "
+            "largest weight of each pair (--keep-repeats adds them up)."
+        )
+    if loops:
+        note(f"{file.path}: left out {counted(loops, 'self-loop')}.")
+    return kept
+
+
+def pair_keys(file: GraphFile) -> NDArray[np.int64]:
+    """Return a number for each edge's pair of nodes, which is -1 for a self-loop."""
+    sources, targets = file.contents.ends.T
+    keys = np.minimum(sources, targets).astype(np.int64)
+    keys *= len(file.contents.nodes)
+    keys += np.maximum(sources, targets)
+    keys[sources == targets] = -1
+    return keys
+
+
+def _third_column_is_weight(file: GraphFile, column: PackedColumn) -> bool:
+    numbers = column.floats()
+    if numbers is None:
+        cells = {cell for cell in chain.from_iterable(column.blocks()) if cell}
+        words = sorted(cell for cell in cells if not looks_numeric(cell))
+        if len(words) == len(cells):
+            note(f"{file.path}: column 3 is text, so every edge has weight 1.")
+            return False
+        if not all(map(means_missing, words)):
+            word = next(word for word in words if not means_missing(word))
+            raise DivmaxError(
+                f"{file.path}: column 3 mixes numbers with text such as {quoted(word)}, so it may "
+                "or may not be the weight. Name the columns in a header, or on the command line "
+                "pass --weight 3 or --unweighted."
+            )
+        numbers = np.array([_as_float(cell) for cell in cells])
+    if any(low <= numbers.min() and numbers.max() <= high for low, high in _UNIX_TIMES):
+        note(
+            f"{file.path}: column 3 looks like Unix time, so every edge has weight 1 "
+            "(--weight 3 overrides this)."
+        )
+        return False
+    note(f"{file.path}: column 3 is the weight (--unweighted ignores it).")
+    return True
+
+
+def _is_numeric(column: Iterable[Any]) -> bool:
+    if isinstance(column, PackedColumn):
+        column = [cell for cell in next(column.blocks()) if cell]
+    values = [value for value in typed(list(column)) if value is not None]
+    numbers = sum(type(value) in (int, float) or looks_numeric(str(value)) for value in values)
+    return 2 * numbers > len(values)
+
+
+def _as_float(value: Any) -> float:
+    """Return a weight, or NaN for what is none."""
+    if value is None:
+        return 1.0
+    number = parse_number(value) if isinstance(value, str) else value
+    return float(number) if isinstance(number, int | float) and abs(number) < 1e308 else np.nan
