@@ -22,7 +22,7 @@ _LINE_END = re.compile(r"\r\n?|\n|\Z")
 _QUOTED = r'"(?P<quoted>(?:[^"]++|"")*+)"'
 # A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*[=+\-@\t\r].", re.DOTALL)
-_GUARD = re.compile(r"'[=+\-@\t\r]")
+FORMULA_GUARD = re.compile(r"'[=+\-@\t\r]")
 
 
 class Row(NamedTuple):
@@ -95,33 +95,6 @@ def uncommented(row: Row) -> list[str]:
     return cells[1:] if cells and cells[0].endswith(":") else cells
 
 
-def regular_columns(block: str, separator: str) -> list[list[str]] | None:
-    """Split whole lines into columns several times faster than `rows` does.
-
-    Return None unless the lines are plain: of one width, with no comment and no awkward quoting.
-    """
-    block = block.replace("\r\n", "\n").replace("\r", "\n").strip("\n") + "\n"
-    if any(sign in block and _comment_pattern(separator).search(block) for sign in COMMENT_SIGNS):
-        return None
-    if "'" in block and _GUARD.search(block):
-        return None
-    if '"' in block:
-        if not _plainly_quoted_pattern(separator).fullmatch(block):
-            return None
-        block = block.replace('"', "")
-    if separator == SPACE:
-        block = block.replace("\t", " ")
-    cells = block.replace("\n", f"{separator}\n{separator}").split(separator)[:-1]
-    if separator == SPACE:
-        cells = list(filter(None, cells))
-    elif any(space in block for space in _PADDING if space != separator):
-        cells = [cell.strip(_PADDING) for cell in cells]
-    stride, lines = cells.index("\n") + 1, block.count("\n")
-    if len(cells) != stride * lines or cells[stride - 1 :: stride].count("\n") != lines:
-        return None
-    return [cells[column::stride] for column in range(stride - 1)]
-
-
 def format_cell(text: str, separator: str, *, force_quotes: bool = False) -> str:
     """Write a cell so that it reads back as `text`, and so that no spreadsheet will run it."""
     if _FORMULA.match(text) and not looks_numeric(text):
@@ -147,15 +120,3 @@ def _cell_pattern(separator: str) -> re.Pattern[str]:
     end, pad = f"{separator}\r\n", _PADDING.replace(separator, "")
     bare = f"(?:[{pad}]*+[^{pad}{end}]++)*+"
     return re.compile(f"[{pad}]*+(?P<cell>{_QUOTED}(?=[{pad}]*+(?![^{end}]))|{bare})[{pad}]*+")
-
-
-@cache
-def _comment_pattern(separator: str) -> re.Pattern[str]:
-    inline = r"|[ \t]#\s" if separator == SPACE else ""
-    return re.compile(f"^[{_PADDING}]*+[#%]{inline}", re.MULTILINE)
-
-
-@cache
-def _plainly_quoted_pattern(separator: str) -> re.Pattern[str]:
-    end = " \t\n" if separator == SPACE else f"{separator}\n"
-    return re.compile(f'(?:(?:"[^"{end}]++"|[^"{end}]*+)[{end}])*+')

@@ -14,10 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import option
-from .cells import COMMENT_SIGNS, Row, line_end, regular_columns, rows
+from .cells import COMMENT_SIGNS, Row, line_end, rows
 from .contents import Contents, check_sparsity
 from .edge_header import EdgeLayout, find_layout, named_ends
 from .edge_shapes import check_shape, read_size_line
+from .grid import Grid, IdIndex
 from .layout import SEPARATORS, Sample, column_names, detect
 from .node_table import NodeTable
 from .notes import quoted
@@ -69,6 +70,7 @@ class _EdgeReader:
         self.source, self.separator = sample.source, sample.separator
         self.layout, self.table = layout, table
         self.positions = defaultdict(count().__next__) if known is None else known
+        self.index = IdIndex(table.ids) if table else None
         self.has_hashtags = any(node.startswith(COMMENT_SIGNS) for node in self.positions)
         self.max_width = len(layout.header) + MAX_UNNAMED_COLUMNS
         self.has_dicts = any(row.cell(2).startswith("{") for row in sample.body[:1]) and all(
@@ -88,10 +90,10 @@ class _EdgeReader:
         text, start = self.source.text, self.layout.start
         while start < len(text):
             stop = line_end(text, min(start + _BLOCK_CHARACTERS, len(text)))
-            columns = None if self.has_dicts else regular_columns(text[start:stop], self.separator)
-            if columns is None or not self._add_if_plain(columns):
+            grid = None if self.has_dicts else Grid.split(text[start:stop], self.separator)
+            if grid is None or not self._add_grid(grid):
                 block, stop = self._checked_rows(start, stop)
-                self._add(list(zip_longest(*block, fillvalue="")))
+                self._add_rows(block)
             start = stop
         self._check_comments()
         contents = Contents(list(self.positions), {}, np.concatenate(self.ends), {})
@@ -108,38 +110,51 @@ class _EdgeReader:
             contents.edge_attributes[key] = [values.get(key) for values in self.dicts]
         return contents
 
-    def _add_if_plain(self, columns: list[list[str]]) -> bool:
+    def _add_grid(self, grid: Grid) -> bool:
         """Add a block, unless it has something that `_checked_rows` must look at."""
-        layout = self.layout
-        if not max(layout.source, layout.target) < len(columns) <= self.max_width:
+        layout, filled = self.layout, grid.ends > grid.starts
+        end_columns = [layout.source, layout.target]
+        if not max(end_columns) < grid.width <= self.max_width or not filled[:, end_columns].all():
             return False
-        if len(columns) > len(layout.header) > 2 and any(map(any, columns[len(layout.header) :])):
+        if len(layout.header) > 2 and filled[:, len(layout.header) :].any():
             return False
-        sources, targets = columns[layout.source], columns[layout.target]
-        suspects = ["", *layout.header[layout.source : layout.source + 1]]
-        if not self.table and ("" in targets or any(word in sources for word in suspects)):
-            return False
-        try:
-            self._add(columns)
-        except KeyError:
-            return False
+        if self.index:
+            sources, targets = (self.index.find(grid, column) for column in end_columns)
+            if sources is None or targets is None:
+                return False
+            ends = np.column_stack((sources, targets))
+        else:
+            names = [grid.joined(column).split("\n") for column in end_columns]
+            if layout.header and layout.header[layout.source] in names[0]:
+                return False
+            ends = self._positions_of(*names)
+        for i in self._attribute_columns(grid.width):
+            self.columns[i].extend_joined(grid.joined(i))
+        self._add_ends(ends)
         return True
 
-    def _add(self, columns: Sequence[Sequence[str]]) -> None:
-        if not columns:
-            return
-        sources, targets = columns[self.layout.source], columns[self.layout.target]
+    def _add_rows(self, block: list[list[str]]) -> None:
+        if columns := list(zip_longest(*block, fillvalue="")):
+            for i in self._attribute_columns(len(columns)):
+                self.columns[i].extend(columns[i])
+            layout = self.layout
+            self._add_ends(self._positions_of(columns[layout.source], columns[layout.target]))
+
+    def _attribute_columns(self, width: int) -> list[int]:
+        """Return the columns beside the two ends, made ready for more cells."""
+        others = [i for i in range(width) if i not in (self.layout.source, self.layout.target)]
+        for i in others:
+            column = PackedColumn(decimal_comma=self.separator == ";")
+            self.columns.setdefault(i, column).pad(self.edges)
+        return others
+
+    def _positions_of(self, sources: Sequence[str], targets: Sequence[str]) -> NDArray[np.int32]:
         names = chain.from_iterable(zip(sources, targets, strict=True))
-        ends = np.fromiter(map(self.positions.__getitem__, names), np.int32, 2 * len(sources))
-        self.ends.append(ends.reshape(-1, 2))
-        for i, cells in enumerate(columns):
-            if i not in (self.layout.source, self.layout.target):
-                column = self.columns.setdefault(
-                    i, PackedColumn(decimal_comma=self.separator == ";")
-                )
-                column.pad(self.edges)
-                column.extend(cells)
-        self.edges += len(sources)
+        return np.fromiter(map(self.positions.__getitem__, names), np.int32).reshape(-1, 2)
+
+    def _add_ends(self, ends: NDArray[np.int32]) -> None:
+        self.ends.append(ends)
+        self.edges += len(ends)
 
     def _checked_rows(self, start: int, stop: int) -> tuple[list[list[str]], int]:
         """Return the edges that start before `stop`, and where the next row starts."""

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -17,7 +19,7 @@ from .gml import read_gml
 from .graphml import read_graphml
 from .layout import SEPARATORS
 from .mentions import Mentions
-from .node_table import NodeTable
+from .node_table import NodeTable, read_node_table
 from .notes import counted, listed, note, quoted
 from .source import Source, load
 from .values import name_attributes
@@ -74,6 +76,19 @@ class GraphFile:
         return holder.edit(flips)
 
 
+@contextmanager
+def _without_cycle_collection() -> Iterator[None]:
+    """Millions of new lists and dicts would make the collector scan them all, again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_cycle_collection()
 def read_file(
     path: FilePath, nodes: FilePath | None = None, format: str | None = None
 ) -> GraphFile:
@@ -127,7 +142,7 @@ def _as_path(path: FilePath) -> Path:
 def _read_table(source: Source, graph: Source) -> NodeTable:
     if _XML.match(source.text) or _GML.match(source.text):
         raise DivmaxError(f"{source.path} is a graph file, but {option('nodes')} takes a table.")
-    return NodeTable(source, Mentions(graph))
+    return read_node_table(source, Mentions(graph))
 
 
 def _join_table(file: GraphFile, source: Source, table_source: Source) -> GraphFile:

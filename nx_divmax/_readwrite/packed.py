@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._model.arrays import Floats
 from .values import typed
 
 
@@ -22,17 +22,27 @@ class PackedColumn:
 
     def extend(self, cells: Sequence[str]) -> None:
         """Add cells to the end."""
-        if cells:
-            joined = "\n".join(cells)
-            self._blocks.append(joined if joined.count("\n") == len(cells) - 1 else cells)
+        joined = "\n".join(cells)
+        if joined.count("\n") == len(cells) - 1:
+            self.extend_joined(joined)
+        elif cells:
+            self._blocks.append(cells)
             self._length += len(cells)
-            self.is_blank = self.is_blank and not any(cells)
+            self.is_blank = False
+
+    def extend_joined(self, joined: str) -> None:
+        """Add cells that have line ends between them, and none inside."""
+        line_ends = joined.count("\n")
+        self._blocks.append(joined)
+        self._length += line_ends + 1
+        self.is_blank &= line_ends == len(joined)
 
     def pad(self, length: int) -> None:
         """Add blank cells until there are `length`."""
-        self.extend([""] * (length - self._length))
+        if length > self._length:
+            self.extend_joined("\n" * (length - self._length - 1))
 
-    def floats(self) -> NDArray[np.float64] | None:
+    def floats(self) -> Floats | None:
         """Return the values quickly if all are plain numbers, else None."""
         if any(not isinstance(block, str) or "_" in block for block in self._blocks):
             return None

@@ -16,7 +16,7 @@ from .._model.scale import could_be_exposure
 from .contents import MARKS
 from .formats import GraphFile
 from .notes import listed, note, quoted
-from .ties import default_weight, edge_weights, find_name, heaviest_edges, pair_keys
+from .ties import count_pairs, default_weight, edge_weights, find_name, merged_ties
 from .values import looks_numeric, means_missing, name_attributes, parse_number, typed
 
 Scale = tuple[float, float] | Mapping[Any, float] | None
@@ -85,15 +85,13 @@ def shown_names(file: GraphFile) -> dict[Any, str]:
 
 
 def _adjacency(file: GraphFile, weight: str | None, merge: bool) -> tuple[Any, int]:
-    ends = file.contents.ends
+    size, ends = len(file.contents.nodes), file.contents.ends
     weights = None if weight is None else edge_weights(file, weight)
     if merge:
-        kept = heaviest_edges(file, weights)
-        ends, weights, pairs = ends[kept], None if weights is None else weights[kept], len(kept)
-    else:
-        pairs = int(np.count_nonzero(np.unique(pair_keys(file)) >= 0))
+        sources, targets, weights = merged_ties(file, weights)
+        return symmetric_adjacency(size, sources, targets, weights), len(weights)
     weights = np.ones(len(ends)) if weights is None else weights
-    return symmetric_adjacency(len(file.contents.nodes), ends[:, 0], ends[:, 1], weights), pairs
+    return symmetric_adjacency(size, ends[:, 0], ends[:, 1], weights), count_pairs(file)
 
 
 def _edge_attribute(file: GraphFile, wanted: str) -> str | None:

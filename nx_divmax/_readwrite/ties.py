@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import DivmaxError
+from .._model.arrays import Floats
 from .formats import GraphFile
 from .notes import counted, listed, note, quoted
 from .packed import PackedColumn
 from .values import looks_numeric, means_missing, parse_number, typed
 
-Floats = NDArray[np.float64]
+Ends = NDArray[np.int32]
 
 _BARE_COLUMN = "3"
 # 1979 to 2103, in seconds, milliseconds, microseconds and nanoseconds.
@@ -81,33 +82,55 @@ def edge_weights(file: GraphFile, name: str, *, signed: bool = False) -> Floats:
     return weights
 
 
+def merged_ties(file: GraphFile, weights: Floats | None) -> tuple[Ends, Ends, Floats]:
+    """Return the two ends and the largest weight of each pair of different nodes."""
+    keys = _pair_keys(file)
+    if weights is None:
+        keys.sort()
+        keys = keys[_first_of_each_pair(file, keys)]
+        weights = np.ones(len(keys))
+    else:
+        order = np.argsort(keys)
+        keys, weights = keys[order], weights[order]
+        firsts = np.flatnonzero(_first_of_each_pair(file, keys))
+        keys, weights = keys[firsts], np.maximum.reduceat(weights, firsts)
+    return (keys >> 32).astype(np.int32), keys.astype(np.int32), weights
+
+
 def heaviest_edges(file: GraphFile, weights: Floats | None) -> NDArray[np.intp]:
     """Return, for each pair of different nodes, the position of its heaviest edge."""
-    keys = pair_keys(file)
+    keys = _pair_keys(file)
     order = np.argsort(keys, kind="stable") if weights is None else np.lexsort((-weights, keys))
-    keys = keys[order]
-    first = np.ones(len(keys), dtype=bool)
-    first[1:] = keys[1:] != keys[:-1]
-    loops = int(np.searchsorted(keys, 0))
-    kept = order[loops:][first[loops:]]
-    if repeats := len(keys) - loops - len(kept):
+    return np.sort(order[_first_of_each_pair(file, keys[order])])
+
+
+def count_pairs(file: GraphFile) -> int:
+    """Return how many pairs of different nodes have an edge."""
+    return int(np.count_nonzero(np.diff(np.sort(_pair_keys(file)), prepend=-1)))
+
+
+def _pair_keys(file: GraphFile) -> NDArray[np.int64]:
+    """Return each edge's lower and higher end as the halves of one number; -1 for a self-loop."""
+    sources, targets = file.contents.ends.T
+    keys = np.minimum(sources, targets).astype(np.int64)
+    keys <<= 32
+    keys |= np.maximum(sources, targets)
+    keys[sources == targets] = -1
+    return keys
+
+
+def _first_of_each_pair(file: GraphFile, sorted_keys: NDArray[np.int64]) -> NDArray[np.bool_]:
+    first = sorted_keys >= 0
+    loops = len(first) - np.count_nonzero(first)
+    first[1:] &= sorted_keys[1:] != sorted_keys[:-1]
+    if repeats := int(len(first) - loops - np.count_nonzero(first)):
         note(
             f"{file.path}: merged {counted(repeats, 'repeated or opposite edge')}, keeping the "
             "largest weight of each pair (--keep-repeats adds them up)."
         )
     if loops:
-        note(f"{file.path}: left out {counted(loops, 'self-loop')}.")
-    return kept
-
-
-def pair_keys(file: GraphFile) -> NDArray[np.int64]:
-    """Return a number for each edge's pair of nodes, which is -1 for a self-loop."""
-    sources, targets = file.contents.ends.T
-    keys = np.minimum(sources, targets).astype(np.int64)
-    keys *= len(file.contents.nodes)
-    keys += np.maximum(sources, targets)
-    keys[sources == targets] = -1
-    return keys
+        note(f"{file.path}: left out {counted(int(loops), 'self-loop')}.")
+    return first
 
 
 def _third_column_is_weight(file: GraphFile, column: PackedColumn) -> bool:

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import networkx as nx
-import numpy as np
 
 from .formats import FilePath, read_file
 from .ties import default_weight, edge_weights, heaviest_edges, with_named_weight
@@ -68,7 +67,7 @@ def read_graph(
     if merge:
         G = nx.Graph()
         weights = None if weight is None else edge_weights(file, weight, signed=True)
-        kept = np.sort(heaviest_edges(file, weights)).tolist()
+        kept = heaviest_edges(file, weights).tolist()
     else:
         G = nx.MultiDiGraph() if contents.directed else nx.MultiGraph()
         kept = list(range(len(ends)))
