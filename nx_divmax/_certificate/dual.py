@@ -1,0 +1,134 @@
+"""A valid bound on a quadratic function of signs, from any guess at its dual solution.
+
+For z in {−1, 1}ⁿ and any u for which H = Diag(u) − Q is positive definite,
+
+    c + a·z + zᵀQz = c + Σu + aᵀH⁻¹a / 4 − (z − m)ᵀH(z − m),   where m = H⁻¹a / 2,
+
+so the first three terms bound the left side. The guess is raised until H is definite.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.linalg import lapack
+from scipy.sparse.linalg import LinearOperator, cg
+
+from .._bounds.lanczos import largest_eigenvalue_bound
+from .._model.arrays import Floats
+from .._run import Run
+
+MOST_ROWS_DENSE = 1500
+_EPSILON = float(np.finfo(float).eps)
+
+
+@dataclass(frozen=True)
+class Quadratic:
+    """constant + linear·z + zᵀ matrix z + (left·z)(right·z), with a symmetric matrix."""
+
+    constant: float
+    linear: Floats
+    matrix: sp.csr_array
+    left: Floats
+    right: Floats
+    magnitude: float  # of the terms that were added up to make it, for the rounding allowance
+
+    def apply(self, z: Floats) -> Floats:
+        return self.matrix @ z + (self.left * (self.right @ z) + self.right * (self.left @ z)) / 2
+
+    def dense(self) -> Floats:
+        product = np.outer(self.left, self.right / 2)
+        return self.matrix.toarray() + product + product.T
+
+
+@dataclass(frozen=True)
+class Certificate:
+    bound: float
+    shift: float  # how far the guess was raised; a good place to start next time
+    centre: Floats | None = None
+    factor: Floats | None = None  # the Cholesky factor of H, if it was affordable
+
+    def bounds_if_forced(self) -> tuple[Floats, Floats] | None:
+        """For each i, the bound when z_i is −1 and when it is +1."""
+        if self.factor is None or self.centre is None:
+            return None
+        inverse, _ = lapack.dtrtri(self.factor, lower=True)
+        variance = np.einsum("ij,ij->j", inverse, inverse)
+        # Shave the deductions, which rounding in an ill-conditioned H could overstate.
+        down, up = (np.maximum(np.abs(end - self.centre) - 1e-4, 0) ** 2 for end in (-1, 1))
+        return self.bound - 0.999 * down / variance, self.bound - 0.999 * up / variance
+
+
+def certify(
+    form: Quadratic, guess: Floats, scale: Floats, shift: float, most_steps: int, run: Run
+) -> Certificate:
+    """Bound the form with u = guess + t × scale for a good t. `scale` must be positive."""
+    if len(guess) > MOST_ROWS_DENSE:
+        return _by_lanczos(form, guess, scale, most_steps, run)
+    negated = -form.dense()
+
+    def attempt(shift: float) -> Certificate:
+        run.checkpoint()
+        return _by_cholesky(form, negated, guess + shift * scale, shift)
+
+    # The bound is infinite up to some t and convex beyond, so walk downhill.
+    best, factor = attempt(shift), 2.0
+    if best.bound < math.inf:
+        while best.shift > 1e-9 and (lower := attempt(best.shift / factor)).bound < best.bound:
+            best, factor = lower, factor * 2
+        if best.shift < shift:
+            return best
+    while best.bound == math.inf and best.shift < 1e30:
+        best, factor = attempt(best.shift * factor), min(factor * 1.5, 4.0)
+    while (higher := attempt(best.shift * 1.6)).bound < best.bound:
+        best = higher
+    return best
+
+
+def _by_cholesky(form: Quadratic, negated: Floats, u: Floats, shift: float) -> Certificate:
+    matrix = negated.copy().T  # LAPACK's own order, so it works in place
+    diagonal = np.einsum("ii->i", matrix)
+    diagonal += u
+    roots = np.sqrt(np.abs(diagonal)).sum()
+    factor, failed = lapack.dpotrf(matrix, lower=True, overwrite_a=True)
+    if failed:
+        return Certificate(math.inf, shift)
+    half, _ = lapack.dtrtrs(factor, form.linear / 2, lower=True)
+    centre, _ = lapack.dtrtrs(factor, half, lower=True, trans=1)
+    corner = float(half @ half)
+    # The computed factor is exact for a matrix whose entry (i, j) is off by at most
+    # (n + 2) ε √(H_ii H_jj), the row and column of the linear term included.
+    allowance = (len(u) + 2) * _EPSILON * (roots + math.sqrt(corner)) ** 2
+    bound = form.constant + float(u.sum()) + corner + allowance + _summing_allowance(form, u)
+    return Certificate(bound if math.isfinite(bound) else math.inf, shift, centre, factor)
+
+
+def _by_lanczos(
+    form: Quadratic, guess: Floats, scale: Floats, most_steps: int, run: Run
+) -> Certificate:
+    size, root = len(guess), 1 / np.sqrt(scale)
+
+    def excess(z: Floats) -> Floats:
+        """Q − Diag(guess), in coordinates in which `scale` is 1."""
+        run.checkpoint()
+        return root * (form.apply(root * z) - guess * root * z)
+
+    top = largest_eigenvalue_bound(
+        excess, size, run, tolerance=0.2, margin=5e-4, most_steps=most_steps
+    )
+    least = 0.1 * abs(top) + 1e-5  # then no eigenvalue of the scaled H is below this
+    shift = top + least
+    scaled = LinearOperator((size, size), lambda z: shift * z - excess(z), dtype=float)
+    target = root * form.linear / 2
+    y, _ = cg(scaled, target, rtol=1e-7, maxiter=most_steps)
+    # With r = b − Hy, bᵀH⁻¹b = y·(b + r) + rᵀH⁻¹r however poor y is.
+    residual = target - scaled @ y
+    corner = float(y @ (target + residual) + residual @ residual / least)
+    u = guess + shift * scale
+    bound = form.constant + float(u.sum()) + corner * (1 + 1e-10) + _summing_allowance(form, u)
+    return Certificate(bound if math.isfinite(bound) else math.inf, max(shift, 1e-8))
+
+
+def _summing_allowance(form: Quadratic, u: Floats) -> float:
+    return 64 * _EPSILON * (form.magnitude + float(np.abs(u).sum()))

@@ -1,0 +1,59 @@
+"""Settle the moves that are clearly not worth, or clearly worth, a price for their cost.
+
+At a price λ, a choice x is valued at gain(x) + λ (budget − cost(x)), which is no less than its
+gain if it is affordable. Giving up a move that can never earn λ × its cost does not lower that
+value, and nor does making one that always earns it.
+"""
+
+import math
+
+import numpy as np
+
+from .arrays import Mask, with_data
+from .knapsack import Knapsack
+from .problem import Problem
+
+_WORTHWHILE_ROUND = 0.002  # stop once a round settles less than this share of the open moves
+
+
+def kernel_at(problem: Problem, price: float, slack: float = 0.0) -> Knapsack:
+    """The knapsack without the moves whose best case is `slack` or more below their price.
+
+    If B bounds the priced value of affordable choices, a choice that gains more than B − slack
+    has its equal in the kernel. At price 0 the kernel holds an optimum.
+    """
+    moves = problem.moves
+    screened = Knapsack.of(problem, moves.best_case > price * moves.cost - slack)
+    return settled(screened, price, slack=slack)
+
+
+def settled(knapsack: Knapsack, low: float, high: float = math.inf, slack: float = 0.0) -> Knapsack:
+    """Give up the moves not worth the price `low`, and make those worth the price `high`.
+
+    For each price from `low` to `high`, the best priced value stays the same. Making moves
+    ignores the budget, which may end up negative.
+    """
+    interplay, pairs = knapsack.interplay, knapsack.pairs
+    helping = with_data(interplay, np.maximum(interplay.data, 0))
+    free: Mask = np.ones(len(knapsack), dtype=bool)
+    taken = ~free
+    sure_gain = knapsack.gain
+    while True:
+        help_left = 2 * (helping @ free.astype(float))
+        best = sure_gain + help_left
+        dropped = free & (best <= low * knapsack.cost - slack)
+        made = np.zeros_like(free)
+        if len(pairs) or high < math.inf:
+            worst = sure_gain + 2 * (interplay @ free.astype(float)) - help_left
+            rivals = pairs[free[pairs] & free[pairs + 1]]
+            dropped[rivals[best[rivals] < worst[rivals + 1]]] = True
+            dropped[rivals[best[rivals + 1] < worst[rivals]] + 1] = True
+            if high < math.inf:
+                made = free & ~dropped & (worst >= high * knapsack.cost)
+                made[rivals] = made[rivals + 1] = False
+        free &= ~(dropped | made)
+        if made.any():
+            taken |= made
+            sure_gain = knapsack.marginal_gain(taken)
+        if (dropped | made).sum() <= _WORTHWHILE_ROUND * free.sum():
+            return knapsack.restricted(free, taken)
