@@ -2,6 +2,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.brute_force import random_case
+
 
 @pytest.fixture
 def shared():
@@ -10,3 +12,33 @@ def shared():
     if not (folder / "data").is_dir():
         pytest.skip("the real data are not here")
     return folder
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--thorough",
+        type=int,
+        default=1,
+        metavar="N",
+        help="try N times as many random cases against brute force",
+    )
+
+
+@pytest.fixture
+def cases(request):
+    """Seeded random problems. A failure names the seed that `random_case` needs to repeat it."""
+
+    def generate(count, **options):
+        for seed in range(count * request.config.getoption("--thorough")):
+            request.node.user_properties[:] = [("seed", seed)]
+            yield random_case(seed, **options)
+
+    return generate
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.failed and item.user_properties:
+        report.sections.append(("random case", str(dict(item.user_properties))))
+    return report

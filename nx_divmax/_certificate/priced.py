@@ -40,6 +40,9 @@ def priced_bound(
 ) -> PricedBound:
     """`kernel` is reduced at the price `floor`, and `guess` is near the right price."""
     rough = _find_price(problem, kernel, floor, guess, run)
+    if rough is None:
+        run.tighten(0.0)
+        return PricedBound(0.0, 0.0, kernel, np.zeros(len(kernel), dtype=bool), None)
     kernel, price = rough.knapsack, rough.price
     run.checkpoint("bound", 0.5)
     part = settled(kernel, price, price)
@@ -64,13 +67,14 @@ def priced_bound(
 
 def _find_price(
     problem: Problem, kernel: Knapsack, floor: float, guess: float, run: Run
-) -> Relaxation:
+) -> Relaxation | None:
+    """Return None if no move is worth anything."""
     # The higher the lowest price allowed, the fewer moves there are to relax.
     for share in (0.85, 0.5, 0.0):
         run.checkpoint("bound", 0.1)
         lowest = share * guess
         part = settled(kernel, lowest) if lowest >= floor else kernel_at(problem, lowest)
-        if not len(part) and lowest > 0:
+        if not len(part):
             continue
         large = part.interplay.nnz > _LARGE
         x = part.selection(run.best.nodes, run.best.values)
@@ -78,5 +82,5 @@ def _find_price(
         for _ in range(4 if large else 6):
             rough.improve(6 if large else 10, 1e-8 * run.bound, run)
         if rough.price > lowest or lowest == 0:
-            break
-    return rough
+            return rough
+    return None

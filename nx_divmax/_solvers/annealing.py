@@ -11,7 +11,7 @@ from .._run import Run
 from .._threads import for_each
 from .selection import offer_polished
 
-_CHUNK = 4_000_000  # visits between two looks at the clock
+_CHUNK = 2_000_000  # visits between two looks at the clock
 _VALUE, _SPENT, _BEST_VALUE, _PRICE = range(4)
 # Quantiles of the exponential distribution: looking one up is quicker than a logarithm.
 _THRESHOLDS = -np.log((np.arange(4096) + 0.5) / 4096)
@@ -32,54 +32,62 @@ def anneal(knapsack: Knapsack, price: float, run: Run) -> None:
     if not len(knapsack):
         return
     work = _sweep_work(knapsack)
-    brief, long = min(1200, 2_500_000 // work), min(12_000, max(50_000_000 // work, 80))
+    brief, long = min(1000, 2_000_000 // work), min(12_000, max(40_000_000 // work, 80))
     plan = [brief, brief, long // 2, long] if brief >= 300 else [long]
     results: list[float] = []
     for done, sweeps in enumerate(plan):
         shares = (sum(plan[:done]) / sum(plan), sum(plan[: done + 1]) / sum(plan))
-        results += _cool(knapsack, price, run.scaled(sweeps), shares, run)
+        melting = (True, sweeps == brief)
+        results += _cool(knapsack, price, run.scaled(sweeps), melting, shares, run)
         agreeing = sum(result >= run.best.gain * (1 - 1e-9) for result in results)
         if run.proven or agreeing >= max(run.scaled(3), 2):
             return
 
 
 def _cool(
-    knapsack: Knapsack, price: float, sweeps: int, shares: tuple[float, float], run: Run
+    knapsack: Knapsack,
+    price: float,
+    sweeps: int,
+    melting: tuple[bool, bool],
+    shares: tuple[float, float],
+    run: Run,
 ) -> list[float]:
-    """Cool two chains from the best choice so far. Offer what each finds, and return its gain."""
-    start = knapsack.selection(run.best.nodes, run.best.values)
-    matrix = knapsack.interplay
-    hot, cold = _temperature_range(knapsack, start)
+    """Cool two chains from the best choice so far. Offer what each finds, and return its gain.
+
+    A chain that melts starts hot enough to move the hubs, and so forgets where it began.
+    """
+    start, matrix = knapsack.selection(run.best.nodes, run.best.values), knapsack.interplay
+    molten, hot, cold = np.log(_temperatures(knapsack, start))
+    schedules = [
+        ([0, 0.2, 1], [molten, hot, cold]) if m else ([0, 1], [hot, cold]) for m in melting
+    ]
     paid = knapsack.cost[start & (knapsack.cost > 0)]
     typical_cost = float(paid.mean()) if len(paid) else float(knapsack.cost.max()) or 1.0
-    chains = [_new_chain(knapsack, start, price, run) for _ in range(2)]
     # One chain may stray from the budget by a few moves; the other is held closer.
     stiffness = [0.1 / typical_cost**2, 0.6 / typical_cost**2]
-    at_once = max(_CHUNK // _sweep_work(knapsack), 1)
+    chains = [_new_chain(knapsack, start, price, run) for _ in melting]
+    at_once, cooled = max(_CHUNK // _sweep_work(knapsack), 1), np.zeros(0)
 
     def advance(which: int) -> None:
+        temperatures = np.exp(np.interp(cooled, *schedules[which]))
         _sweep(
             matrix.indptr, matrix.indices, matrix.data, knapsack.cost, knapsack.twin,
             knapsack.budget, chains[which], temperatures, stiffness[which], _THRESHOLDS,
         )  # fmt: skip
 
-    temperatures = np.zeros(0)
     advance(0)  # compile here, not in two threads at once
     try:
         for done in range(0, sweeps, at_once):
             run.checkpoint("search", shares[0] + (shares[1] - shares[0]) * done / sweeps)
             cooled = np.arange(done + 1, min(done + at_once, sweeps) + 1) / sweeps
-            temperatures = hot * (cold / hot) ** cooled
-            for_each(advance, range(2))
+            for_each(advance, range(len(chains)))
     finally:
         for chain in chains:
-            if knapsack.allows(chain.best):
+            if knapsack.allows(chain.best) and knapsack.value(chain.best) > run.best.gain:
                 run.offer_moves(knapsack, chain.best)
     # The last state may be better than the best affordable one, if only just too dear.
-    return [
-        max(offer_polished(knapsack, x, run) for x in (chain.best, chain.x)[len(start) > 50_000 :])
-        for chain in chains
-    ]
+    ends = [(c.best, c.x) if len(start) < 20_000 else (c.x,) for c in chains]
+    return [max(offer_polished(knapsack, x, run) for x in states) for states in ends]
 
 
 def _sweep_work(knapsack: Knapsack) -> int:
@@ -87,18 +95,18 @@ def _sweep_work(knapsack: Knapsack) -> int:
     return len(knapsack) + knapsack.interplay.nnz // 64 + 1
 
 
-def _temperature_range(knapsack: Knapsack, start: Mask) -> tuple[float, float]:
-    """From where a typical chosen move begins to freeze, to where one tie is decisive."""
-    sample = np.flatnonzero(start) if start.any() else np.arange(len(knapsack))
-    sample = sample[:: len(sample) // 2000 + 1]
-    rows = knapsack.interplay[sample]
-    norms = np.sqrt(row_sums(with_data(rows, rows.data**2)))
-    gain = float(np.median(np.abs(knapsack.gain[sample])))
-    if not norms.any():
-        return 0.1 * gain + 1e-300, 0.001 * gain + 1e-300
-    hot = max(0.35 * float(np.median(norms[norms > 0])), 0.01 * gain)
-    tie = float(np.median(np.abs(rows.data[rows.data != 0])))
-    return hot, min(max(0.1 * tie, hot / 1000), hot / 4)
+def _temperatures(knapsack: Knapsack, start: Mask) -> tuple[float, float, float]:
+    """Where the hubs freeze, where a typical chosen move does, and where one tie is decisive."""
+    matrix = knapsack.interplay
+    norms = np.sqrt(row_sums(with_data(matrix, matrix.data**2)))
+    gain = float(np.median(np.abs(knapsack.gain[start] if start.any() else knapsack.gain))) or 1.0
+    linked = np.flatnonzero((norms > 0) & start if norms[start].any() else norms > 0)
+    if not len(linked):
+        return 0.2 * gain, 0.1 * gain, 0.001 * gain
+    hot = max(0.5 * float(np.median(norms[linked])), 0.01 * gain)
+    ties = np.abs(matrix[linked[:: len(linked) // 2000 + 1]].data)
+    cold = min(max(0.1 * float(np.median(ties[ties > 0])), hot / 1000), hot / 4)
+    return max(0.7 * float(norms.max()), hot), hot, cold
 
 
 def _new_chain(knapsack: Knapsack, start: Mask, price: float, run: Run) -> _Chain:

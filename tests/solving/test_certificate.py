@@ -1,0 +1,107 @@
+"""The bounds as they are computed, before a good choice or any rounding can hide a fault."""
+
+import numpy as np
+import pytest
+
+from nx_divmax._bounds.lanczos import largest_eigenvalue_bound
+from nx_divmax._bounds.simple import simple_bound
+from nx_divmax._certificate import dual
+from nx_divmax._certificate.iterate import Iterate
+from nx_divmax._certificate.priced import priced_bound
+from nx_divmax._certificate.relaxation import Relaxation
+from nx_divmax._model.knapsack import Knapsack
+from nx_divmax._model.reduction import kernel_at
+from tests.brute_force import random_case
+from tests.solving.runs import all_sets, best_gain, new_run
+
+
+@pytest.fixture(params=["cholesky", "lanczos"])
+def _either_check(request, monkeypatch):
+    if request.param == "lanczos":
+        monkeypatch.setattr(dual, "MOST_ROWS_DENSE", 0)
+
+
+def relaxations(cases, count):
+    for case in cases(count):
+        run = new_run(case)
+        knapsack = Knapsack.of(run.problem)
+        if len(knapsack):
+            start = Iterate.near(knapsack, run.rng.random(len(knapsack)) < 0.5, 0.0, 8, run)
+            yield case, run, Relaxation(knapsack, start)
+
+
+def with_cuts(relaxation, rounds, run):
+    relaxation.add_products()
+    for _ in range(rounds):
+        relaxation.separate(50)
+        relaxation.improve(15, 0.0, run)
+
+
+def test_the_simple_bound_holds(cases):
+    for case in cases(300):
+        run = new_run(case)
+        gain, error = best_gain(case, run)
+        assert simple_bound(run.problem) >= gain - error
+
+
+@pytest.mark.usefixtures("_either_check")
+def test_the_bound_holds_whenever_it_is_stopped(cases):
+    close = total = 0
+    for case, run, relaxation in relaxations(cases, 80):
+        gain, error = best_gain(case, run)
+        assert relaxation.certify(1, run, most_lanczos_steps=2).bound >= gain - error
+        relaxation.improve(2, 0.0, run)
+        assert relaxation.certify(1, run).bound >= gain - error
+        with_cuts(relaxation, 6, run)
+        bound = relaxation.certify(40, run).bound
+        assert bound >= gain - error
+        close, total = close + (bound <= gain + 1e10 * error), total + 1
+    assert close > 0.7 * total  # within a tenth of the index
+
+
+@pytest.mark.usefixtures("_either_check")
+def test_the_priced_bound_holds_from_any_guess(cases):
+    for case in cases(100):
+        run = new_run(case)
+        problem, (gain, error) = run.problem, best_gain(case, run)
+        if len(problem.moves.node):
+            run.tighten(simple_bound(problem))
+            guess = run.rng.random() * np.abs(problem.moves.gain).max()
+            priced = priced_bound(problem, kernel_at(problem, guess / 2), guess / 2, guess, run)
+            assert priced.bound >= gain - error
+            assert run.bound >= gain - error
+
+
+def test_the_lagrangian_is_no_less_than_any_affordable_choice(cases):
+    for case, run, relaxation in relaxations(cases, 80):
+        with_cuts(relaxation, 3, run)
+        knapsack, form = relaxation.knapsack, relaxation.lagrangian()
+        x, values = all_sets(knapsack)
+        z = 2 * x - 1
+        relaxed = form.constant + z @ form.linear + np.einsum("si,si->s", z @ form.dense(), z)
+        affordable = x @ knapsack.cost <= knapsack.budget
+        error = best_gain(case, run)[1] + 1e-14 * form.magnitude
+        assert (relaxed >= values - error)[affordable].all()
+
+
+def test_bounds_with_a_move_forced_hold(cases):
+    for case, run, relaxation in relaxations(cases, 80):
+        with_cuts(relaxation, 5, run)
+        knapsack, error = relaxation.knapsack, best_gain(case, run)[1]
+        x, values = all_sets(knapsack)
+        values[x @ knapsack.cost > knapsack.budget] = -np.inf
+        for made, bounds in enumerate(relaxation.certify(40, run).bounds_if_forced()):
+            assert (bounds >= np.where(x == made, values[:, None], -np.inf).max(0) - error).all()
+
+
+@pytest.mark.parametrize("most_steps", [1, 5, 30, 1000])
+def test_lanczos_misses_no_eigenvalue(most_steps):
+    run = new_run(random_case(0))
+    bulk = np.linspace(-3, 1, 2000)
+    spectra = [bulk, np.append(bulk, 1.01), np.zeros(5), np.full(9, -2.0), np.append(0 * bulk, 1)]
+    for spectrum in spectra:
+        bound = largest_eigenvalue_bound(
+            spectrum.__mul__, len(spectrum), run, tolerance=1e-3, most_steps=most_steps
+        )
+        assert bound >= spectrum.max()
+        assert most_steps < 1000 or bound <= spectrum.max() + 3e-3

@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+
+from nx_divmax._model.knapsack import Knapsack
+from nx_divmax._model.reduction import kernel_at, settled
+from tests.solving.runs import all_sets, best_gain, new_run
+
+
+def best_priced(knapsack, price):
+    x, values = all_sets(knapsack)
+    return (values + price * (knapsack.budget - x @ knapsack.cost)).max()
+
+
+def best_affordable(knapsack):
+    x, values = all_sets(knapsack)
+    return values[x @ knapsack.cost <= knapsack.budget].max()
+
+
+def some_price(knapsack, rng):
+    paid = knapsack.cost > 0
+    ratios = np.abs(knapsack.gain[paid] / knapsack.cost[paid])
+    return rng.choice(np.append(ratios, 0)) * rng.choice([0.5, 1, 1])  # ties with a move, often
+
+
+def test_the_knapsack_has_the_problems_optimum(cases):
+    for case in cases(200):
+        run = new_run(case)
+        gain, error = best_gain(case, run)
+        for knapsack in (Knapsack.of(run.problem), kernel_at(run.problem, 0.0)):
+            assert best_affordable(knapsack) == pytest.approx(gain, abs=error)
+
+
+def test_gains_are_multiples_of_the_spacing(cases):
+    spaced = 0
+    for case in cases(200):
+        problem = new_run(case).problem
+        if problem.spacing:
+            spaced += 1
+            multiples = all_sets(Knapsack.of(problem))[1] / problem.spacing
+            assert multiples == pytest.approx(np.rint(multiples), abs=1e-6)
+    assert spaced > 50
+
+
+def test_settling_keeps_the_best_priced_value(cases):
+    rng, removed = np.random.default_rng(0), 0
+    for case in cases(300):
+        run = new_run(case)
+        whole = Knapsack.of(run.problem)
+        price = some_price(whole, rng)
+        expected = pytest.approx(best_priced(whole, price), rel=1e-10, abs=best_gain(case, run)[1])
+        for part in (
+            kernel_at(run.problem, price),
+            settled(whole, price, price),
+            settled(whole, price / 2, 2 * price),
+        ):
+            assert best_priced(part, price) == expected
+            removed += len(whole) - len(part)
+    assert removed > 1000
+
+
+def test_the_slack_keeps_an_optimum(cases):
+    rng, removed = np.random.default_rng(0), 0
+    for case in cases(300):
+        run = new_run(case)
+        whole, (gain, error) = Knapsack.of(run.problem), best_gain(case, run)
+        price = some_price(whole, rng)
+        bound = best_priced(whole, price)
+        kernel = kernel_at(run.problem, price, bound - gain + error + 1e-12 * bound)
+        assert best_affordable(kernel) == pytest.approx(gain, abs=error)
+        removed += len(whole) - len(kernel)
+    assert removed > 50
