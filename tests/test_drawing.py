@@ -48,7 +48,8 @@ def halves(ax):
 
 
 def centres(circles):
-    return np.array([path.get_extents().get_points().mean(axis=0) for path in circles.get_paths()])
+    outlines = np.array([path.vertices for path in circles.get_paths()])
+    return (outlines.min(axis=1) + outlines.max(axis=1)) / 2
 
 
 def words(ax):
@@ -127,7 +128,8 @@ def test_odd_graphs(G, tmp_path):
     assert (tmp_path / "odd.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_a_large_network_is_drawn_in_a_stated_part():
+def test_a_large_network_is_drawn_in_a_stated_part(monkeypatch):
+    monkeypatch.setattr(scene, "NODES_IN_A_PART", 150)
     adjacency, exposure = two_camps_arrays(20_000, 60_000, seed=1)
     result = greedy(adjacency, 200, attr=exposure)
     ax = dm.draw_changes(adjacency, result)
@@ -142,6 +144,22 @@ def test_a_dense_network_is_drawn_with_a_stated_sample_of_ties(karate, monkeypat
     ax = dm.draw_changes(*karate)
     assert len(ax.collections[0].get_paths()) == 50
     assert "A random 50 of the 78 ties are drawn." in words(ax)
+
+
+def test_a_few_short_names_are_all_shown():
+    G = nx.path_graph(["north", "$centre$", "south"])
+    ax = dm.draw_changes(G, greedy(G, 1, attr=[1, 1, 1]))
+    named = [text for text in ax.texts if text.get_text() in G]
+    assert [text.get_text() for text in named] == [*G, *G]
+    assert not any(text.get_parse_math() for text in named)
+
+
+@pytest.mark.parametrize("prefix", ["member", "a member with a very long name"])
+def test_legend_and_captions_fit_in_the_figure(prefix):
+    G = nx.relabel_nodes(dm.datasets.karate(), lambda node: f"{node} {prefix}")
+    ax = dm.draw_changes(G, greedy(G, 5))
+    ax.figure.draw_without_rendering()
+    assert all(ax.figure.bbox.contains(*corner) for corner in ax.get_tightbbox().corners())
 
 
 def test_names_and_labels_stay_text(tmp_path):

@@ -85,8 +85,9 @@ def _draw(scene: Scene, result: DiversityResult, ax: "Axes") -> "Axes":
         _draw_nodes(ax, scene, xy, exposure)
         ax.text(centre, PANEL[1] + 0.15, title, ha="center", size=13, weight="bold", color=INK)
     width, height = PANEL + 0.15
-    ax.set(xlim=(_CENTRES[0] - width, _CENTRES[1] + width), ylim=(-height, height + 0.1))
-    ax.set_aspect("equal")
+    ax.set(xlim=(_CENTRES[0] - width, _CENTRES[1] + width), ylim=(-height - 0.05, height + 0.1))
+    ax.set_aspect("equal", anchor="S")  # centred, it would mislead the layout about the captions
+    ax.plot([0, 0], [-PANEL[1], PANEL[1]], color="#e3e3e3", lw=0.8)
     ax.set_axis_off()
     _draw_legend(ax, scene)
     return ax
@@ -137,6 +138,10 @@ def _draw_nodes(ax: "Axes", scene: Scene, xy: Floats, exposure: Floats) -> None:
     for row, mark in scene.marks.items():
         colour = "white" if abs(exposure[row]) > 0.7 else INK
         ax.text(xy[row, 0], xy[row, 1], mark, color=colour, **_MARK)
+    for row, label in scene.labels.items():
+        backing = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.8}
+        below = xy[row, 1] - radius[row] * (RING if row in changed else 1) - 0.02
+        ax.text(xy[row, 0], below, label, color=INK, bbox=backing, **_CAPTION)
 
 
 def _draw_legend(ax: "Axes", scene: Scene) -> None:

@@ -15,6 +15,7 @@ from .._model.arrays import Floats, Integers, row_sums, with_data
 PANEL = np.array([1.0, 0.8])
 
 _STEPS = 150
+_MOST_NODES_BY_TIES = 10_000  # beyond this there is no room to keep nodes clear of ties
 
 
 def disc_radii(degree: Integers) -> Floats:
@@ -39,7 +40,13 @@ def arrange(adjacency: sp.csr_array, exposure: Floats, radius: Floats) -> Floats
     # Draw in the outliers, and mix in the ranks to spread the crowded middle.
     xy = np.tanh(xy / (2 * xy.std(axis=0) + 1e-9))
     evenly = xy.argsort(axis=0).argsort(axis=0).astype(float)
-    return _separate(0.7 * _fill_panel(xy) + 0.3 * _fill_panel(evenly), radius)
+    xy = 0.7 * _fill_panel(xy) + 0.3 * _fill_panel(evenly)
+    ends = sp.triu(adjacency).nonzero()
+    for _ in range(60):
+        if len(xy) * len(ends[0]) <= _MOST_NODES_BY_TIES:
+            xy += _off_ties(xy, radius, *ends)
+        xy = np.clip(xy + _off_each_other(xy, radius), -PANEL, PANEL)
+    return xy
 
 
 def _settle(ties: sp.csr_array, exposure: Floats) -> Floats:
@@ -66,16 +73,30 @@ def _fill_panel(xy: Floats) -> Floats:
     return (xy - xy.min(axis=0) - half) / np.where(half > 0, half, 1) * PANEL
 
 
-def _separate(xy: Floats, radius: Floats) -> Floats:
-    """Nudge overlapping discs apart."""
+def _off_each_other(xy: Floats, radius: Floats) -> Floats:
+    """Nudges that part overlapping discs."""
     room = 1.35 * radius
-    for _ in range(60):
-        i, j = KDTree(xy).query_pairs(2 * room.max(), output_type="ndarray").T
-        apart = xy[i] - xy[j]
-        distance = np.maximum(np.linalg.norm(apart, axis=1), 1e-9)
-        overlap = room[i] + room[j] - distance
-        i, j, nudge = (x[overlap > 0] for x in (i, j, apart * (overlap / distance / 2)[:, None]))
-        np.add.at(xy, i, nudge)
-        np.add.at(xy, j, -nudge)
-        np.clip(xy, -PANEL, PANEL, out=xy)
-    return xy
+    i, j = KDTree(xy).query_pairs(2 * room.max(), output_type="ndarray").T
+    push = _push(xy[i] - xy[j], room[i] + room[j]) / 2
+    nudges = np.zeros_like(xy)
+    np.add.at(nudges, i, push)
+    np.add.at(nudges, j, -push)
+    return nudges
+
+
+def _off_ties(xy: Floats, radius: Floats, u: Integers, v: Integers) -> Floats:
+    """Nudges that take discs off other nodes' ties, which would seem to end at them."""
+    tie, offset = xy[v] - xy[u], xy[:, None] - xy[u]
+    along = (offset * tie).sum(axis=2) / np.maximum((tie**2).sum(axis=1), 1e-9)
+    push = _push(offset - along[..., None] * tie, 1.3 * radius[:, None])
+    push[(along < 0.01) | (along > 0.99)] = 0
+    nudges = push.sum(axis=1)
+    np.add.at(nudges, u, -(push * (1 - along[..., None])).sum(axis=0))
+    np.add.at(nudges, v, -(push * along[..., None]).sum(axis=0))
+    return nudges / 4
+
+
+def _push(apart: Floats, room: Floats) -> Floats:
+    """What to add to each vector to make it at least as long as its room."""
+    distance = np.maximum(np.linalg.norm(apart, axis=-1), 1e-9)
+    return apart * np.maximum(room / distance - 1, 0)[..., None]

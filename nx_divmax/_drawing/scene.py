@@ -36,6 +36,7 @@ class Scene:
     after: Floats
     changed: Integers
     marks: dict[int, str]  # what is written on a node
+    labels: dict[int, str]  # and what under it
     levels: dict[float, str]  # the legend: an exposure and the caller's word for it
     captions: list[str]
 
@@ -67,7 +68,7 @@ def compose(G: Any, result: DiversityResult, pos: Any, names: Mapping[Any, Any])
     part.eliminate_zeros()
     ties = _ties_to_draw(part)
     radius = disc_radii(np.diff(adjacency.indptr)[rows])
-    marks, captions = _marks([_shown(names.get(node, node)) for node in nodes], changed)
+    marks, labels, captions = _naming([_shown(names.get(node, node)) for node in nodes], changed)
     radius[list(marks)] = np.maximum(radius[list(marks)], _SMALLEST_MARKED)
     tie_count = np.count_nonzero(adjacency.data) // 2
     if len(rows) < len(before):
@@ -86,6 +87,7 @@ def compose(G: Any, result: DiversityResult, pos: Any, names: Mapping[Any, Any])
         after[rows],
         changed,
         marks,
+        labels,
         _levels(np.union1d(before, after), scale, reading.scale),
         captions,
     )
@@ -112,17 +114,21 @@ def _ties_to_draw(part: sp.csr_array) -> sp.coo_array:
     return sp.coo_array((ties.data[kept], (ties.row[kept], ties.col[kept])), shape=ties.shape)
 
 
-def _marks(names: list[str], changed: Integers) -> tuple[dict[int, str], list[str]]:
-    """Write all names on the nodes if they fit; else number the largest changes, with a key."""
+def _naming(
+    names: list[str], changed: Integers
+) -> tuple[dict[int, str], dict[int, str], list[str]]:
+    """Marks, labels and a key: all names if they fit, else numbers for the largest changes."""
     if len(names) <= 60 and all(len(name) <= 2 for name in names):
-        return dict(enumerate(names)), []
+        return dict(enumerate(names)), {}, []
+    if len(names) <= 20 and all(len(name) <= 14 for name in names):
+        return {}, dict(enumerate(names)), []
     marks = {row: str(rank) for rank, row in enumerate(changed[:MOST_NUMBERED].tolist(), 1)}
     key = [f"({mark}) {names[row]}" for row, mark in marks.items()]
     if not key:
-        return marks, []
+        return marks, {}, []
     key[0] = f"Largest changes:  {key[0]}"
     lines = [key] if sum(map(len, key)) <= 120 else [key[:2], key[2:]]
-    return marks, ["    ".join(line) for line in lines]
+    return marks, {}, ["    ".join(line) for line in lines]
 
 
 def _positions(
@@ -154,12 +160,16 @@ def _positions(
 def _levels(found: Floats, scale: Scale, given: Any) -> dict[float, str]:
     levels = (found if len(found) <= 7 else np.linspace(-1, 1, 5)).tolist()
     if scale.numeric:
-        sign = "+" if min(scale.low, scale.high) < 0 else ""
-        values = {x: scale.value_of(x) for x in levels}
-        words = {x: f"{v:{sign if v else ''}.4g}".replace("-", "−") for x, v in values.items()}
+        signed = min(scale.low, scale.high) < 0
+        words = {x: _number(scale.value_of(x), signed) for x in levels}
         return {x: f"exposure {word}" if x == levels[0] else word for x, word in words.items()}
     labels = {x: label for label, x in (given or {}).items()} | {-1: scale.low, 1: scale.high}
     return {x: _shown(labels.get(x, f"{x:g}")) for x in levels}
+
+
+def _number(value: float, signed: bool) -> str:
+    digits = f"{abs(value):.4g}" if abs(value) < 1000 else f"{abs(value):.0f}"
+    return ("−" if value < 0 else "+" if value and signed else "") + digits
 
 
 def _shown(name: Any) -> str:
