@@ -125,8 +125,8 @@ def retweet() -> nx.Graph:
     """Return 18,470 Twitter users, with 48,053 ties made by political retweets in 2010.
 
     Nodes are numbers. The left has the exposure −1 and the right +1. These sides are clusters of
-    the network itself, so they overstate how few ties cross. Directions and repeats are ignored.
-    The data are licensed CC BY-SA 3.0.
+    the network itself, so few ties cross by construction. Directions and repeats are ignored. The
+    data are licensed CC BY-SA 3.0.
 
     Returns
     -------
