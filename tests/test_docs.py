@@ -1,0 +1,116 @@
+"""Run the manual's examples.
+
+A page runs from top to bottom in one namespace, in a temporary folder with a copy of datasets/.
+`pycon` blocks are doctests. In `console` blocks, each line that starts with "$ " must exit with 0
+and print what follows it, if anything does; "..." stands for any text. Other blocks are not run.
+"""
+
+import doctest
+import os
+import re
+import shutil
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+import pytest
+
+import nx_divmax as dm
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", ROOT / "datasets" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+BLOCK = re.compile(r"^( *)```(\w*)[^\n]*\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
+COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
+
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda p: p.relative_to(ROOT).as_posix())
+
+
+@pytest.fixture
+def workplace(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "datasets", tmp_path / "datasets")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    monkeypatch.setenv("COLUMNS", "100")
+    # Examples must work offline: with a file as the data folder, a download fails before it starts.
+    monkeypatch.setenv("NX_DIVMAX_DATA", str(tmp_path / "datasets" / "README.md"))
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
+
+
+def python_faults(block, namespace, name, line):
+    test = doctest.DocTestParser().get_doctest(block, namespace, name, name, line)
+    faults = [] if test.examples else [f"{name}:{line}: no line starts with '>>> '"]
+    runner = doctest.DocTestRunner(verbose=False, optionflags=FLAGS)
+    runner.run(test, out=faults.append, clear_globs=False)
+    namespace.update(test.globs)
+    return faults
+
+
+def console_faults(block, name, line):
+    faults = [] if block.startswith("$ ") else [f"{name}:{line}: the block must start with '$ '"]
+    for command, shown in COMMAND.findall(block):
+        done = subprocess.run(
+            command, shell=True, stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8"
+        )
+        # A page may show the notes, which go to stderr, or leave them out.
+        printed = (done.stdout, done.stderr + done.stdout, done.stdout + done.stderr)
+        matches = any(doctest.OutputChecker().check_output(shown, text, FLAGS) for text in printed)
+        if done.returncode or (shown.strip() and not matches):
+            faults.append(
+                f"{name}:{line}: $ {command}\nExpected:\n{shown}"
+                f"Got, with exit code {done.returncode}:\n{done.stderr}{done.stdout}"
+            )
+    return faults
+
+
+def faults_of(text, name):
+    namespace, faults = {}, []
+    for match in BLOCK.finditer(text):
+        line, block = text.count("\n", 0, match.start(3)), textwrap.dedent(match[3])
+        if match[2] == "pycon":
+            faults += python_faults(block, namespace, name, line)
+        elif match[2] == "console":
+            faults += console_faults(block, name, line)
+    return faults
+
+
+@each_page
+@pytest.mark.usefixtures("workplace")
+def test_examples(page):
+    faults = faults_of(page.read_text(encoding="utf-8"), page.name)
+    assert not faults, "\n".join(faults)
+
+
+@pytest.mark.usefixtures("workplace")
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [
+        ("```pycon\n>>> x = 1\n```\n```pycon\n>>> x\n1\n```\n", 0),
+        ("1. Indented:\n\n   ```pycon\n   >>> 1\n   2\n   ```\n", 1),
+        ("```pycon\nprint(1)\n```\n", 1),
+        ("```console\n$ echo a b \\\n  c > f\n$ cat f\na   ... c\n$ echo unchecked\n```\n", 0),
+        ("```console\n$ echo a\nb\n$ exit 1\n```\n", 2),
+        ("```console\necho a\n```\n", 1),
+        ("```sh\n$ exit 1\n```\n```text\n>>> 1\n2\n```\n", 0),
+    ],
+)
+def test_wrong_examples_are_caught(text, count):
+    assert len(faults_of(text, "sample")) == count
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"`[^`\n]*`", "", BLOCK.sub("", page.read_text(encoding="utf-8")))
+    targets = re.findall(r"\]\((?!\w+:)([^)#\s]+)", prose)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_api_page_covers_every_public_name():
+    text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    names = [*dm.__all__, *dm.datasets.__all__, *dm.DiversityResult.__dataclass_fields__]
+    assert [name for name in names if not re.search(rf"\b{name}\b", text)] == []
