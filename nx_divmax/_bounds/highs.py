@@ -15,6 +15,7 @@ from .background import Send, follow
 # Up to this many coefficients, HiGHS heeds a request to stop within a fraction of a second.
 _PROMPT_SIZE = 10_000
 _CUT_ROUNDS = 30
+_FEW_CUTS = 1000  # so few are all worth having, for deeper in the tree
 _VIOLATION = 1e-4
 
 
@@ -44,11 +45,10 @@ class Rows:
 
 @dataclass(frozen=True)
 class Program:
-    """Maximize objective·v within the rows and a finite box. The first `binaries` are 0 or 1."""
+    """Maximize objective·v within the rows and 0 <= v <= upper. The first `binaries` are 0 or 1."""
 
     objective: Floats
     rows: Rows
-    lower: Floats
     upper: Floats
     binaries: int = 0
     cuts: Rows | None = None  # valid rows, of which only those that the relaxation breaks are used
@@ -77,7 +77,7 @@ def _solve(program: Program, send: Send) -> None:
     highs, width = highspy.Highs(), len(program.objective)
     for name, value in {"output_flag": False, "threads": 1, **program.options}.items():
         highs.setOptionValue(name, value)  # an older HiGHS ignores the names that it lacks
-    highs.addVars(width, program.lower, program.upper)
+    highs.addVars(width, np.zeros(width), program.upper)
     highs.changeColsCost(width, np.arange(width), -program.objective)
     _add(highs, program.rows)
 
@@ -113,6 +113,9 @@ def _run(highs: Any, *expected: str) -> str:
 def _relax(highs: Any, program: Program, send: Send) -> tuple[float, Floats]:
     """Solve the linear relaxation, adding the cuts that it breaks round by round."""
     rows, cuts = program.rows, program.cuts
+    if cuts is not None and len(cuts.limit) <= _FEW_CUTS:
+        _add(highs, cuts)
+        rows, cuts = Rows.stacked(rows, cuts), None
     for _ in range(_CUT_ROUNDS):
         _run(highs, "kOptimal")
         answer = highs.getSolution()
@@ -133,8 +136,7 @@ def _relax(highs: Any, program: Program, send: Send) -> tuple[float, Floats]:
 def _dual_bound(program: Program, rows: Rows, prices: Floats) -> float:
     """Weak duality over the box holds for any prices, however inexact."""
     reduced = program.objective - prices @ rows.matrix
-    best = np.maximum(reduced * program.lower, reduced * program.upper)
-    return float(prices @ rows.limit + best.sum())
+    return float(prices @ rows.limit + np.maximum(reduced, 0) @ program.upper)
 
 
 def _branch(highs: Any, program: Program, send: Send) -> None:

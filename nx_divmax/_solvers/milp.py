@@ -52,7 +52,7 @@ def prove(
     rows, cuts = proof.model.rows(), proof.model.triangle_cuts(run)
     while True:
         optimize(proof.program(rows, cuts, limit), proof.receive, run)
-        if proof.bound < max(run.cutoff, proof.best + proof.slack) or proof.culprit is None:
+        if proof.bound < proof.best + proof.slack or proof.culprit is None:
             return
         rows = Rows.stacked(rows, proof.without(proof.culprit))
 
@@ -95,7 +95,6 @@ class _Proof:
         return Program(
             objective=model.objective / self.unit,
             rows=rows,
-            lower=np.zeros(model.width),
             upper=model.lifted(affordable),
             binaries=len(knapsack),
             cuts=cuts,
@@ -109,8 +108,8 @@ class _Proof:
         if news.solution is not None:
             x = news.solution[: len(self.knapsack)] > 0.5
             if self.knapsack.allows(x):
-                self.best = max(self.best, self.knapsack.value(x))
                 self.found(x)
+                self.best = max(self.best, self.knapsack.value(x), self.run.best.gain)
             if news.complete:
                 self.culprit, bound = x, bound + self.gap
         # Half of what is left of the slack is set aside for HiGHS's rounding.
