@@ -49,7 +49,7 @@ class Request:
         if progress is not None and not callable(progress):
             raise DivmaxError("progress must be a function of (stage, share, index, bound).")
         self.progress = progress
-        self.entropy = _entropy(seed)
+        self.entropy = entropy_of(seed)
 
         self.network = as_network(G, weight)
         exposure, self.scale = read_exposures(self.network, attr, scale, default)
@@ -131,7 +131,7 @@ def _snapshot(values: Any) -> Any:
     return values.copy() if isinstance(values, np.ndarray) else list(values)
 
 
-def _entropy(seed: Any) -> int:
+def entropy_of(seed: Any) -> int:
     """One integer from any kind of seed that NetworkX takes."""
     if isinstance(seed, Integral):
         return abs(int(seed))

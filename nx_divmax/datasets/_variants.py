@@ -9,7 +9,7 @@ from .._errors import DivmaxError
 from .._model.arrays import Floats
 from .._model.network import as_network
 from .._model.scale import read_exposures
-from .._request import _entropy
+from .._request import entropy_of
 
 
 def shuffled(G: nx.Graph, *, seed: Any = None) -> nx.Graph:
@@ -70,7 +70,7 @@ def continuous(G: nx.Graph, *, seed: Any = None) -> nx.Graph:
 
 def random_state(seed: Any) -> np.random.RandomState:
     """Unlike a Generator's, its draws are frozen: a seed names one data set in every NumPy."""
-    return np.random.RandomState(np.random.PCG64(_entropy(seed)))
+    return np.random.RandomState(np.random.PCG64(entropy_of(seed)))
 
 
 def _exposures(G: nx.Graph) -> Floats:

@@ -1,0 +1,51 @@
+import configparser
+import subprocess
+import sys
+from pathlib import Path
+
+import nx_divmax as dm
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def python(code):
+    command = [sys.executable, "-c", code]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_importing_loads_nothing_heavy():
+    loaded = python("import sys, nx_divmax; print(*sys.modules)").split()
+    assert not {"cvxpy", "numba", "highspy", "matplotlib", "pooch"} & set(loaded)
+
+
+def test_every_public_name_exists():
+    assert all(hasattr(dm, name) for name in dm.__all__)
+    assert not hasattr(dm, "maximise_diversity")
+
+
+def test_every_package_is_shipped():
+    setup = configparser.ConfigParser()
+    setup.read(ROOT / "setup.cfg", encoding="utf-8")
+    found = {
+        ".".join([name, *marker.parent.relative_to(ROOT / folder).parts])
+        for folder, name in [("nx_divmax", "nx_divmax"), ("cli", "nx_divmax_cli")]
+        for marker in (ROOT / folder).rglob("__init__.py")
+    }
+    assert set(setup["options"]["packages"].split()) == found
+
+
+def test_with_nowhere_to_cache_it_compiles_and_says_so():
+    code = """
+from numba.core import caching
+caching.CacheImpl._locator_classes = []  # what numba finds when no folder is writable
+import networkx as nx, nx_divmax as dm
+stages = []
+result = dm.maximize_diversity(
+    nx.karate_club_graph(), 4, "i-greedy", attr="club", weight=None,
+    progress=lambda stage, *_: stages.append(stage),
+)
+print(result.index, stages.count("compiling"))
+"""
+    assert python(code).split() == ["188.0", "1"]
