@@ -86,15 +86,6 @@ def line_end(text: str, offset: int) -> int:
     return match.start() if match else len(text)
 
 
-def uncommented(row: Row) -> list[str]:
-    """Return a row's cells without a leading comment sign or a "Columns:" caption."""
-    if not row.commented:
-        return row.cells
-    cells = [row.cells[0].lstrip("#% \t").strip('"'), *row.cells[1:]]
-    cells = cells if cells[0] else cells[1:]
-    return cells[1:] if cells and cells[0].endswith(":") else cells
-
-
 def format_cell(text: str, separator: str, *, force_quotes: bool = False) -> str:
     """Write a cell so that it reads back as `text`, and so that no spreadsheet will run it."""
     if _FORMULA.match(text) and not looks_numeric(text):

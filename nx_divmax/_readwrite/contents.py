@@ -142,7 +142,7 @@ def check_sparsity(source: Source, empty_cells: int) -> None:
     if empty_cells > MAX_EMPTY_CELLS:
         raise DivmaxError(
             f"{source.path} has so many rarely used attributes that their gaps exceed the limit "
-            f"of {MAX_EMPTY_CELLS:,}; export it without them"
+            f"of {MAX_EMPTY_CELLS:,}; export it without them."
         )
 
 

@@ -32,7 +32,10 @@ def format_gml(contents: Contents) -> str:
     keeps_ids = all(type(node) is int and abs(node) < 2**31 for node in nodes)
     ids = nodes if keeps_ids else range(len(nodes))
     columns = _renamed(_with_labels(contents, keeps_ids), {"id"}, gml_syntax.format_key)
-    edge_columns = _renamed(_lists(contents), {"source", "target", "key"}, gml_syntax.format_key)
+    edge_columns = _lists(contents)
+    if "value" in edge_columns and "weight" not in edge_columns:
+        edge_columns["weight"] = [1] * len(contents.ends)  # or "value" would be taken for it
+    edge_columns = _renamed(edge_columns, {"source", "target", "key"}, gml_syntax.format_key)
     graph = _renamed(contents.graph_attributes, _GML_GRAPH_KEYS, gml_syntax.format_key)
     lines = ["graph [", f"  directed {int(contents.directed)}"]
     lines += ["  multigraph 1"] if _has_parallel_edges(contents) else []
@@ -72,11 +75,13 @@ def format_gexf(contents: Contents) -> str:
         note(f"GEXF cannot hold the graph's own attributes: {listed(contents.graph_attributes)}.")
     node_values, edge_values = dict(contents.node_attributes), _lists(contents)
     ids = [str(node) for node in contents.nodes]
+    edge_ids = list(map(str, edge_values.get("id", [])))
+    has_ids = len(set(edge_ids) - {"None"}) == len(contents.ends) > 0
     # These are XML attributes of the node or the edge itself.
     own = {
         "node": {"id": ids, **_take(node_values, "label", str)},
         "edge": {
-            "id": list(range(len(contents.ends))),
+            "id": edge_values.pop("id") if has_ids else list(range(len(contents.ends))),
             "source": [ids[end] for end in contents.ends[:, 0]],
             "target": [ids[end] for end in contents.ends[:, 1]],
             **_take(edge_values, "weight", int, float),
@@ -221,7 +226,8 @@ def _text(value: Any) -> str:
     if isinstance(value, list | dict):
         return json.dumps(value, ensure_ascii=False, default=str, skipkeys=True)
     if isinstance(value, float):
-        return {"nan": "NaN", "inf": "INF", "-inf": "-INF"}.get(repr(value), repr(value))
+        text = repr(float(value))
+        return {"nan": "NaN", "inf": "INF", "-inf": "-INF"}.get(text, text)
     return spell(value)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
 
-from .cells import SPACE, Row, line_end, uncommented
+from .cells import SPACE, Row, line_end
 from .layout import MAX_HEADING_ROWS, Sample, normalized
 from .notes import listed, note
 from .values import looks_numeric
@@ -62,14 +62,31 @@ def find_layout(sample: Sample, known: Container[str] | None) -> EdgeLayout:
             heading.pop()
     elif len(heading) == len(head) - 1 and head and _could_be_heading(sample, head[-1], known):
         heading = []  # nothing matches the table, which the first edge will show
+    # A header that names the weight is the header, even if a row of units follows it.
+    weighted = [i for i, row in enumerate(heading) if _names_weight(row)]
+    if weighted and len(heading[weighted[-1]].cells) == sample.width:
+        del heading[weighted[-1] + 1 :]
     if heading and _spans_the_columns(sample, heading[-1]):
         *titles, header = heading
         sample.note_skipped(titles)
         note(f"{sample.source.path}: took {listed(header.cells)} for the header.")
-        return _layout(sample, header, (0, 1) if header.cells[0] else (1, 2))
+        return _layout(sample, header, _unnamed_ends(sample, header, known))
     sample.note_skipped(heading)
     start = line_end(sample.source.text, heading[-1].end) if heading else 0
     return _commented_header(sample, start, known) or EdgeLayout(start)
+
+
+def _names_weight(row: Row) -> bool:
+    return "weight" in map(normalized, row.cells)
+
+
+def _unnamed_ends(sample: Sample, header: Row, known: Container[str] | None) -> tuple[int, int]:
+    """Return the first two columns that could hold nodes."""
+    columns = [i for i, name in enumerate(header.cells) if normalized(name) not in ("", "weight")]
+    if known is not None and len(header.cells) == sample.width:
+        # Only a column with no node at all is passed over, so that a missing node is an error.
+        columns = [i for i in columns if any(row.cell(i) in known for row in sample.below(header))]
+    return (columns[0], columns[1]) if len(columns) > 1 else (0, 1)
 
 
 def _layout(sample: Sample, header: Row, ends: tuple[int, int]) -> EdgeLayout:
@@ -119,7 +136,7 @@ def _differs_from_data(sample: Sample, row: Row) -> bool:
     return (
         (alone_above_a_gap and row is sample.plain[0])
         or sample.heads_numbers(row)
-        or "weight" in map(normalized, row.cells)
+        or _names_weight(row)
     )
 
 
@@ -140,7 +157,7 @@ def _commented_header(
         (row for row in sample.rows if row.start >= start),
     )
     for row in reversed(list(comments)):
-        cells = uncommented(row)
+        cells = sample.header_cells(row)
         ends = named_ends(cells)
         # Between spaces, a sentence about "edges from ... to ..." could pass for a header.
         if ends and len(cells) <= sample.width and (sample.separator != SPACE or max(ends) == 1):

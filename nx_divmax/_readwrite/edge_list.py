@@ -73,10 +73,10 @@ class _EdgeReader:
         self.index = IdIndex(table.ids) if table else None
         self.has_hashtags = any(node.startswith(COMMENT_SIGNS) for node in self.positions)
         self.max_width = len(layout.header) + MAX_UNNAMED_COLUMNS
-        self.has_dicts = any(row.cell(2).startswith("{") for row in sample.body[:1]) and all(
-            row.cells[-1].endswith("}") for row in sample.body
+        self.has_dicts = not layout.header and any(
+            row.cell(2).startswith("{") for row in sample.body
         )
-        self.ends: list[NDArray[np.int32]] = [np.empty((0, 2), np.int32)]
+        self.ends = bytearray()  # grows in place, where joining blocks would need a copy
         self.columns: dict[int, PackedColumn] = {}
         self.dicts: list[dict[str, Any]] = []
         self.comments: dict[str, Row] = {}  # by their first word
@@ -96,8 +96,8 @@ class _EdgeReader:
                 self._add_rows(block)
             start = stop
         self._check_comments()
-        contents = Contents(list(self.positions), {}, np.concatenate(self.ends), {})
-        contents.unread = self.unread
+        ends = np.frombuffer(self.ends, np.int32).reshape(-1, 2)
+        contents = Contents(list(self.positions), {}, ends, {}, unread=self.unread)
         names = column_names(self.layout.header, max(self.columns, default=0) + 1)
         for i, column in self.columns.items():
             if not column.is_blank and names[i] != "1":  # an unnamed first column numbers the rows
@@ -153,7 +153,7 @@ class _EdgeReader:
         return np.fromiter(map(self.positions.__getitem__, names), np.int32).reshape(-1, 2)
 
     def _add_ends(self, ends: NDArray[np.int32]) -> None:
-        self.ends.append(ends)
+        self.ends += ends.tobytes()
         self.edges += len(ends)
 
     def _checked_rows(self, start: int, stop: int) -> tuple[list[list[str]], int]:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Container, Iterable
 from dataclasses import dataclass
 
-from .cells import Row, line_end, uncommented
+from .cells import Row, line_end
 from .edge_header import EdgeLayout
 from .layout import Sample
 from .source import Source
@@ -81,8 +81,10 @@ def check_shape(sample: Sample, layout: EdgeLayout, known: Container[str] | None
             "give one side a prefix and remove this line",
         )
     data = [row for row in sample.plain if row.start >= layout.start]
-    if _is_matrix(data, layout):
-        raise source.error(data[0].start, f"this is an adjacency matrix; {_EDGE_LIST_WANTED}")
+    if _is_matrix(sample.plain):
+        raise source.error(
+            sample.plain[0].start, f"this is an adjacency matrix; {_EDGE_LIST_WANTED}"
+        )
     if not layout.header and _is_adjacency_list(data, known):
         raise source.error(data[0].start, f"this is an adjacency list; {_EDGE_LIST_WANTED}")
 
@@ -98,17 +100,18 @@ def _lines(source: Source, start: int) -> int:
 
 def _has_commented_size(sample: Sample) -> bool:
     """Say whether a comment gives the size, and the first plain line does not."""
-    sizes = [_whole_numbers(uncommented(row)) for row in sample.rows if row.commented]
+    sizes = [_whole_numbers(sample.header_cells(row)) for row in sample.rows if row.commented]
     entries = [size[2] for size in sizes if len(size) == 3 and size[0] == size[1]]
     return bool(entries) and _lines(sample.source, 0) in entries
 
 
-def _is_matrix(data: list[Row], layout: EdgeLayout) -> bool:
+def _is_matrix(data: list[Row]) -> bool:
+    """Say whether the rows are named like the columns, or form a square with a zero diagonal."""
     if len(data) < 4:
         return False
-    if len(layout.header) > 4:
-        names = [row.cells[0] for row in data[:4]]
-        return names in (layout.header[:4], layout.header[1:5])
+    names, top = [row.cells[0] for row in data[1:5]], data[0].cells
+    if len(set(names)) == 4 and names in (top[:4], top[1:5]):
+        return True
     return len(data[0].cells) >= len(data) and all(
         parse_number(row.cell(i)) == 0 and len(row.cells) == len(data[0].cells)
         for i, row in enumerate(data)

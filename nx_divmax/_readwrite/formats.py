@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -35,10 +36,10 @@ _SEPARATORS = {"edgelist": SEPARATORS, "csv": (";", ","), "tsv": ("\t",), "mtx":
 FORMATS = (*_GRAPH_READERS, *_SEPARATORS)
 
 _XML = re.compile(r"\s*<(?:[?!]|(?:[\w.-]+:)?(?:graphml|gexf|graph|html|svg)[\s>/])", re.I)
-_XML_ROOT = re.compile(r"<!--.*?-->|<(?:[\w.-]+:)?([A-Za-z][\w.-]*)", re.DOTALL)
+_XML_ROOT = re.compile(r"<!--.*?(?:-->|\Z)|<(?:[\w.-]+:)?([A-Za-z][\w.-]*)", re.DOTALL)
 # Entries such as Creator "..." may come first.
 _GML = re.compile(
-    r"""(?: \s++ | \#[^\r\n]*+ | (?!graph\s*\[)\w++[ \t]++(?:"[^"]*+"|[^\r\n\["]++) ){0,2000}+
+    r"""(?: \s++ | \#[^\r\n]*+ | (?!graph\s*\[)\w++\s++(?:"[^"]*+"|[^\s\["]++) ){0,2000}+
         graph (?: \s++ | \#[^\r\n]*+ )*+ \[""",
     re.VERBOSE | re.IGNORECASE,
 )
@@ -61,19 +62,23 @@ class GraphFile:
     table: NodeTable | None = None
     table_rows: list[int] | None = None  # each node's row, where that is not its own position
 
+    def is_in_table(self, attribute: str) -> bool:
+        """Say whether a node attribute comes from the node table."""
+        return self.table is not None and attribute in self.table.attributes
+
     def holder(self, attribute: str) -> Original:
         """Return the file that holds a node attribute."""
-        if self.table and attribute in self.table.attributes:
+        if self.table and self.is_in_table(attribute):
             return self.table.original
-        assert self.contents.original is not None  # or there would be no node attributes
+        if self.contents.original is None:
+            raise DivmaxError(f"{self.path} needs a node table; give it with {option('nodes')}.")
         return self.contents.original
 
     def edit(self, flips: Flips) -> bytes:
         """Return the file that holds the flipped attribute, edited."""
-        holder = self.holder(flips.attribute)
-        if self.table_rows and holder.format == "table":
+        if self.table_rows and self.is_in_table(flips.attribute):
             flips = replace(flips, after={self.table_rows[i]: v for i, v in flips.after.items()})
-        return holder.edit(flips)
+        return self.holder(flips.attribute).edit(flips)
 
 
 @contextmanager
@@ -97,6 +102,10 @@ def read_file(
         raise DivmaxError(f"{option('format')} must be one of {listed(FORMATS)}, not {format!r}.")
     source = load(_as_path(path))
     format = format.lower() if format else detect_format(source)
+    if source.is_blank and (nodes is None or format in _GRAPH_READERS):
+        raise DivmaxError(f"{source.path} is empty; export it again.")
+    if source.is_blank:
+        note(f"{source.path} is empty, so there are no edges.")
     if format in _GRAPH_READERS:
         file = GraphFile(source.path, format, _GRAPH_READERS[format](source))
         return file if nodes is None else _join_table(file, source, load(_as_path(nodes)))
@@ -121,10 +130,11 @@ def detect_format(source: Source) -> str:
     for kind, pattern in _UNSUPPORTED.items():
         if pattern.match(text):
             raise DivmaxError(
-                f"{source.path} is {kind}; export it as GML, GraphML, GEXF or an edge list"
+                f"{source.path} is {kind}; export it as GML, GraphML, GEXF or an edge list."
             )
     named = format_suffix(source.path).lstrip(".")
-    return named if named in (*_GRAPH_READERS, "mtx") else "edgelist"
+    could_be_damaged = named in _GRAPH_READERS and (source.is_blank or re.search(r"[\[<]", text))
+    return named if could_be_damaged or named == "mtx" else "edgelist"
 
 
 def format_suffix(path: Path) -> str:
@@ -140,6 +150,8 @@ def _as_path(path: FilePath) -> Path:
 
 
 def _read_table(source: Source, graph: Source) -> NodeTable:
+    if source.is_blank:
+        raise DivmaxError(f"{source.path} is empty; export it again.")
     if _XML.match(source.text) or _GML.match(source.text):
         raise DivmaxError(f"{source.path} is a graph file, but {option('nodes')} takes a table.")
     return read_node_table(source, Mentions(graph))
@@ -161,7 +173,7 @@ def _join_table(file: GraphFile, source: Source, table_source: Source) -> GraphF
         )
     rows = [row_of[key] for key in best]
     if len(set(rows)) < len(rows):
-        shared = next(key for key in best if best.count(key) > 1)
+        shared = Counter(best).most_common(1)[0][0]
         raise DivmaxError(
             f"Several nodes of {source.path} are called {quoted(shared)}. "
             f"List them by id in {table_source.path}."

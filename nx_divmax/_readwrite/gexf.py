@@ -117,10 +117,11 @@ class _Gexf(XmlGraph):
                 self._parents.add(given["pid"])
 
     def edit(self, flips: Flips) -> bytes:
-        if all(item.name != flips.attribute for item in self.declarations["node"].values()):
+        declared = {item.name for item in self.declarations["node"].values()}
+        if flips.after and flips.attribute not in declared:
             raise DivmaxError(
                 f"{flips.attribute!r} is not an <attribute> of {self.source.path}, so it cannot "
-                "be changed there; write to another format"
+                "be changed there; write to another format."
             )
         return super().edit(flips)
 

@@ -11,7 +11,7 @@ from . import gml_syntax
 from .contents import BEFORE, FLIPPED, Collector, Contents, Flips, Original, add_value
 from .notes import note, quoted
 from .source import MAX_NESTING, Source, space_before, splice
-from .values import parse_number, spell
+from .values import spell
 
 
 def read_gml(source: Source) -> Contents:
@@ -161,8 +161,8 @@ def _token(value: Any, old: str) -> str:
     """Write a value like the token that it replaces: quoted or bare, integer or real."""
     if old.startswith('"'):
         return gml_syntax.format_value(spell(value, old[1:-1]))
-    if not isinstance(value, str):
+    if old and not isinstance(value, str):
         text = spell(value, old)
         return gml_syntax.with_decimal_point(text) if isinstance(value, float) else text
-    can_be_bare = old and value.isalpha() and parse_number(value) is None
+    can_be_bare = old and value.isalpha() and gml_syntax.word_value(value) == value
     return value if can_be_bare else gml_syntax.format_value(value)

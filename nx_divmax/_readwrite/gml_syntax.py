@@ -20,7 +20,7 @@ def _entry_pattern(string: str) -> re.Pattern[str]:
             (?P<key> (?![-+.\d]++(?:\s|\Z)) [^\s\[\]"\\]++ ) {_VALUE_GAP}
             (?: (?P<open> \[ ) | (?P<string> {string} ) | (?P<word> [^\s\[\]"]++ ) )
             | (?P<close> \] ) | (?P<end> \Z ) | (?P<fault> [^\r\n]{{1,40}} ) )""",
-        re.VERBOSE | re.ASCII,
+        re.VERBOSE,
     )
 
 
@@ -29,7 +29,7 @@ ENTRY = _entry_pattern(r'"[^"]*+"')
 ENTRY_WITH_BACKSLASHES = _entry_pattern(r'"(?:[^"\\]++|\\[\s\S])*+"')
 
 _ENTITY = re.compile(r"&(?:#(\d{1,7})|#[xX]([0-9A-Fa-f]{1,6})|(\w{1,32}));", re.ASCII)
-_NEEDS_ENTITY = re.compile(r"[^ !#-%'-\[\]-~]")
+_NEEDS_ENTITY = re.compile(r"[^ !#-%'-~]")
 _NAMED_ENTITIES = {'"': "&quot;", "&": "&amp;"}
 _KEY = re.compile(r"[A-Za-z][0-9A-Za-z_]*")
 
@@ -56,7 +56,7 @@ def format_value(value: Any) -> str:
         return '"' + _NEEDS_ENTITY.sub(_entity, str(value)) + '"'
     if not math.isfinite(value):
         return "NAN" if math.isnan(value) else "+INF" if value > 0 else "-INF"
-    return with_decimal_point(repr(value))
+    return with_decimal_point(repr(float(value)))
 
 
 def with_decimal_point(number: str) -> str:

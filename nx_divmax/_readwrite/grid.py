@@ -42,7 +42,8 @@ class Grid:
         if cells is None:
             return None
         starts, ends = cells
-        if np.isin(data[starts[:, 0]], (_HASH, _PERCENT)).any():
+        # After an empty first cell, a tab may only be indenting a comment.
+        if np.isin(data[starts[:, 0]], (_HASH, _PERCENT, _TAB)).any():
             return None
         if separator == SPACE and ((data[starts] == _HASH) & (ends - starts == 1)).any():
             return None
@@ -89,6 +90,8 @@ class IdIndex:
             free = self._slots[slots] < 0
             self._slots[slots[free]] = waiting[free]
             waiting = waiting[self._slots[slots] != waiting]
+            if not len(waiting):
+                break
 
     def find(self, grid: Grid, column: int) -> NDArray[np.int32] | None:
         """Return the position of each id in a column, or None unless all are found."""

@@ -21,6 +21,7 @@ MAX_HEADING_ROWS = 30  # titles and export details above the data
 
 _SAMPLE_ROWS = 200
 _MAX_COMMENT_ROWS = 5000
+_INNER_DELIMITER = re.compile(r"[\t;,]\S")  # unlike the comma of "Lyon, France"
 _BLANK_LINE = re.compile(r"(?:\r\n?+|\n)[ \t,;|]*[\r\n]")
 
 
@@ -60,6 +61,15 @@ class Sample:
         """The usual number of cells in a row of data."""
         widths = Counter(len(row.cells) for row in self.body)
         return max(widths, key=lambda width: (widths[width], width), default=0)
+
+    def header_cells(self, row: Row) -> list[str]:
+        """Return a row's cells without a leading comment sign or a "Columns:" caption."""
+        if not row.commented:
+            return row.cells
+        cells = [row.cells[0].lstrip("#% \t").strip('"'), *row.cells[1:]]
+        heads_row_numbers = self.separator != SPACE and len(cells) == self.width
+        cells = cells if cells[0] or heads_row_numbers else cells[1:]
+        return cells[1:] if cells and cells[0].endswith(":") else cells
 
     def below(self, row: Row) -> list[Row]:
         """Return the rows under `row` that are neither comments nor copies of it."""
@@ -103,14 +113,14 @@ def detect(
 ) -> Sample:
     """Choose the separator of a table whose rows hold `ids` node ids, from `known` if given."""
     samples = [Sample.take(source, separator) for separator in separators]
-    usable = [sample for sample in samples if _mostly(sample, lambda row: len(row.cells) > 1)]
+    usable = [sample for sample in samples if _has_columns(sample)]
     if known is not None:
-        matching = [
-            sample
+        fits = [
+            sum(sum(cell in known for cell in row.cells) >= ids for row in sample.body)
+            / len(sample.body)
             for sample in usable
-            if _mostly(sample, lambda row: sum(cell in known for cell in row.cells) >= ids)
         ]
-        usable = matching or usable
+        usable = [sample for sample, fit in zip(usable, fits, strict=True) if fit == max(fits)]
     spaced = next((sample for sample in usable if sample.separator == SPACE), None)
     delimited = [
         sample
@@ -119,7 +129,7 @@ def detect(
     ]
     if not delimited:
         return spaced or max(reversed(samples), key=lambda sample: sample.width)
-    return max(delimited, key=lambda sample: _tidiness(sample, is_header))
+    return max(delimited, key=lambda sample: _tidiness(sample, is_header, ids))
 
 
 def normalized(name: str) -> str:
@@ -138,28 +148,33 @@ def column_names(header: Sequence[str], width: int) -> list[str]:
     return list(names)
 
 
-def _mostly(sample: Sample, holds: Callable[[Row], bool]) -> bool:
-    return bool(sample.body) and 2 * sum(map(holds, sample.body)) >= len(sample.body)
+def _has_columns(sample: Sample) -> bool:
+    return 2 * sum(len(row.cells) > 1 for row in sample.body) >= len(sample.body) > 0
 
 
 def _is_even(rows: Sequence[Row]) -> bool:
     return len({len(row.cells) for row in rows}) == 1
 
 
-def _tidiness(sample: Sample, is_header: Callable[[Sequence[str]], bool]) -> tuple[bool, ...]:
+def _tidiness(
+    sample: Sample, is_header: Callable[[Sequence[str]], bool], ids: int
+) -> tuple[bool, ...]:
     return (
         any(is_header(row.cells) for row in sample.rows[:MAX_HEADING_ROWS]),
         not any(cell.count('"') % 2 for row in sample.body for cell in row.cells),
+        not all(any(map(_INNER_DELIMITER.search, row.cells[:ids])) for row in sample.body),
         _is_even(sample.body),
     )
 
 
 def _is_really_spaced(sample: Sample, spaced: Sample, ids: int) -> bool:
     """Say whether a delimiter only turns up by chance in a file that white space separates."""
+    if ids == 2 and all(row.cell(2).startswith("{") for row in spaced.body):
+        return True  # as NetworkX writes it
     if not _is_even(spaced.body) or spaced.width < 2:
         return False
     if sample.separator == "\t":
-        return any(_mixes_spaces_and_tabs(row, sample) for row in sample.body)
+        return any(_mixes_spaces_and_tabs(row, spaced) for row in sample.body)
     if sample.separator != "," or spaced.width <= ids:
         return False
     if ids == 1 and len({row.cells[0] for row in spaced.body}) < len(spaced.body):
@@ -172,10 +187,9 @@ def _is_really_spaced(sample: Sample, spaced: Sample, ids: int) -> bool:
     )
 
 
-def _mixes_spaces_and_tabs(row: Row, sample: Sample) -> bool:
+def _mixes_spaces_and_tabs(row: Row, spaced: Sample) -> bool:
     words = row.cells[0].split()
     if len(words) > 1:
         return len(row.cells) == 1 or all(map(looks_numeric, words))
     # Doubled tabs that only line up the columns leave a gap, but no value is missing.
-    first = sample.plain[0] if sample.plain else row
-    return not row.cell(1) and sum(map(bool, row.cells)) == sum(map(bool, first.cells))
+    return not row.cell(1) and _is_even(spaced.plain)

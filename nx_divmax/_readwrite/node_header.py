@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import takewhile
 
-from .cells import Row, uncommented
+from .cells import Row
 from .layout import MAX_HEADING_ROWS, Sample, normalized
 from .mentions import Mentions
 from .notes import listed, note
@@ -64,11 +64,14 @@ def _could_be_heading(sample: Sample, row: Row) -> bool:
 def _differs_from_data(sample: Sample, row: Row, mentions: Mentions) -> bool:
     if not row.cells[0] or sample.heads_numbers(row):
         return True
-    if row.cells[0] in mentions and not (row is sample.plain[0] and _names_an_id(row.cells[:1])):
+    below = sample.below(row)
+    distinct = [len({item.cell(i) for item in below}) for i in range(len(row.cells))]
+    word = row.cells[distinct.index(max(distinct))]  # where the ids are
+    is_first = row is sample.plain[0]
+    if word in mentions and not (is_first and _names_an_id([word])):
         return False
-    labels = [item.cell(1) for item in sample.below(row)]
-    has_all_sides = 1 < len(set(labels)) < len(labels)
-    is_title = sum(map(bool, row.cells)) < 2 and row is sample.plain[0]
+    has_all_sides = any(1 < count < len(below) for count in distinct)
+    is_title = is_first and sum(map(bool, row.cells)) < 2
     return has_all_sides or is_title or _names_an_id(row.cells)
 
 
@@ -82,7 +85,7 @@ def _spans_the_columns(sample: Sample, row: Row) -> bool:
 def _commented_header(sample: Sample, start: int, mentions: Mentions) -> Row | None:
     following = (row for row in sample.rows if row.start >= start)
     for row in reversed(list(takewhile(lambda row: row.commented, following))):
-        cells = uncommented(row)
+        cells = sample.header_cells(row)
         if len(cells) != sample.width or any(map(looks_numeric, cells)):
             continue
         if names_columns(cells) or (_names_an_id(cells) and row.cells[0] not in mentions):

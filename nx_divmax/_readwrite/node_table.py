@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .cells import Row, line_end, rows, uncommented
+from .cells import Row, line_end, rows
 from .contents import Original, check_sparsity
 from .layout import SEPARATORS, column_names, detect, normalized
 from .mentions import Mentions
@@ -57,7 +57,7 @@ class _TableReader:
         check_sparsity(self.source, int((width - extent_array[:, 2]).sum()))
         names = column_names(header, width)
         transposed = zip_longest(*(row.cells for row in self.rows), fillvalue="")
-        columns = dict(zip_longest(names, map(list, transposed), fillvalue=[""] * len(self.rows)))
+        columns = {name: list(next(transposed, [""] * len(self.rows))) for name in names}
         ids = columns.pop(self._id_column(columns))
         self._check_ids(ids)
         filled = {
@@ -72,7 +72,8 @@ class _TableReader:
             decimal_commas,
         )  # fmt: skip
         attributes = typed_columns(filled, decimal_comma=separator == ";")
-        return NodeTable(ids, attributes, Original(self.source, "table", editor.edit))
+        format = {",": "csv", ";": "csv", "\t": "tsv"}.get(separator, "txt")
+        return NodeTable(ids, attributes, Original(self.source, format, editor.edit))
 
     def _data_rows(self, start: int) -> list[Row]:
         found = list(rows(self.source, self.sample.separator, start))
@@ -110,7 +111,7 @@ class _TableReader:
         """Return the names that the header gives, each above its column."""
         if not self.header:
             return ["id", "exposure"]
-        header = uncommented(self.header)
+        header = self.sample.header_cells(self.header)
         # R's write.table gives the row names no place in the header.
         has_row_names = all(len(row.cells) == len(header) + 1 for row in self.rows) and (
             self.sample.counts_rows(self.header)

@@ -20,8 +20,12 @@ from .notes import note
 from .selection import Selection
 from .ties import with_named_weight
 
-_GZIP_SUFFIXES = (".gz", ".graphmlz")
-_PLAIN_SUFFIXES = ("", ".txt", ".dat", ".nodes", ".xml", ".bak", ".out", ".tmp")
+_CONVERSIONS = (*GRAPH_WRITERS, *TABLE_SEPARATORS)
+# These promise a format that is not written here. Any other suffix gets the input's own.
+_FOREIGN_SUFFIXES = (
+    *(".json", ".net", ".dot", ".gv", ".gdf", ".mtx", ".edges", ".edgelist", ".xls", ".xlsx"),
+    *(".png", ".svg", ".pdf", ".html", ".zip", ".bz2", ".xz"),
+)
 
 
 @dataclass(frozen=True)
@@ -46,17 +50,15 @@ class Output:
             _refuse_overwriting(path, file)
         check_writable(path)
         suffix = format_suffix(path)
-        if suffix in (format_suffix(source.path), f".{holder.format}", *_PLAIN_SUFFIXES):
-            conversion = None
-        elif suffix in GRAPH_WRITERS or suffix in TABLE_SEPARATORS:
-            conversion = suffix
-        else:
+        keeps_format = suffix in (format_suffix(source.path), f".{holder.format}")
+        if suffix in _FOREIGN_SUFFIXES and not keeps_format:
             raise DivmaxError(
                 f"Cannot write the format {suffix!r}. Use the input's own suffix, or one of "
-                f"{', '.join([*GRAPH_WRITERS, *TABLE_SEPARATORS])}."
+                f"{', '.join(_CONVERSIONS)}."
             )
-        named_alike = path.suffix.lower() == source.path.suffix.lower()
-        gzipped = source.gzipped if named_alike else path.suffix.lower() in _GZIP_SUFFIXES
+        conversion = suffix if suffix in _CONVERSIONS and not keeps_format else None
+        packed_silently = source.gzipped and not _has_gzip_suffix(source.path)
+        gzipped = _has_gzip_suffix(path) or (packed_silently and not conversion)
         return cls(file, attribute, path, conversion, gzipped)
 
     def write(self, selection: Selection, changes: Mapping[Hashable, Any]) -> None:
@@ -79,7 +81,7 @@ class Output:
         }
         contents = replace(contents, node_attributes=node_attributes)
         if suffix in TABLE_SEPARATORS:
-            if self.file.holder(self.attribute).format != "table":
+            if not self.file.is_in_table(self.attribute):
                 note(f"{self.path} is a node table, so it has no edges or graph attributes.")
             return format_table(contents, TABLE_SEPARATORS[suffix])
         if contents.unread:
@@ -108,7 +110,7 @@ def write_graph(G: nx.Graph, path: Path) -> None:
         dict(G.graph),
     )
     text = GRAPH_WRITERS[format_suffix(path)](contents)
-    _save(path, text.encode(), path.suffix.lower() in _GZIP_SUFFIXES)
+    _save(path, text.encode(), _has_gzip_suffix(path))
 
 
 def _columns(records: list[dict[str, Any]]) -> dict[str, list[Any]]:
@@ -130,6 +132,10 @@ def _refuse_overwriting(path: Path, file: GraphFile) -> None:
             f"{path} is an input. Name another file, or pass --in-place to change the exposures "
             "where they are."
         )
+
+
+def _has_gzip_suffix(path: Path) -> bool:
+    return path.suffix.lower() in (".gz", ".graphmlz")
 
 
 def _save(path: Path, content: bytes, gzipped: bool) -> None:

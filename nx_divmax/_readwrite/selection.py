@@ -6,17 +6,18 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
 from .._errors import DivmaxError, option
 from .._model.columns import read_costs
-from .._model.network import Network, symmetric_adjacency
+from .._model.network import Network
 from .._model.scale import could_be_exposure
 from .contents import MARKS
 from .formats import GraphFile
 from .notes import listed, note, quoted
-from .ties import count_pairs, default_weight, edge_weights, find_name, merged_ties
+from .ties import adjacency_of, default_weight, edge_weights, find_name
 from .values import looks_numeric, means_missing, name_attributes, parse_number, typed
 
 Scale = tuple[float, float] | Mapping[Any, float] | None
@@ -69,7 +70,8 @@ def select(
         _refuse_stray_text(file, attr, values)
     implied = default_weight(file) if weight is None and not unweighted else None
     weight = implied if weight is None else _edge_attribute(file, weight)
-    adjacency, edges = _adjacency(file, weight, merge)
+    weights = None if weight is None else edge_weights(file, weight)
+    adjacency, edges = adjacency_of(file, weights, merge=merge)
     network = Network(adjacency, file.contents.nodes, columns)
     return Selection(network, edges, attr, scale, cost, eligible, implied)
 
@@ -82,16 +84,6 @@ def shown_names(file: GraphFile) -> dict[Any, str]:
             if name is not None and str(name).strip() not in ("", str(node)):
                 names[node] = str(name)
     return names
-
-
-def _adjacency(file: GraphFile, weight: str | None, merge: bool) -> tuple[Any, int]:
-    size, ends = len(file.contents.nodes), file.contents.ends
-    weights = None if weight is None else edge_weights(file, weight)
-    if merge:
-        sources, targets, weights = merged_ties(file, weights)
-        return symmetric_adjacency(size, sources, targets, weights), len(weights)
-    weights = np.ones(len(ends)) if weights is None else weights
-    return symmetric_adjacency(size, ends[:, 0], ends[:, 1], weights), count_pairs(file)
 
 
 def _edge_attribute(file: GraphFile, wanted: str) -> str | None:
@@ -165,9 +157,16 @@ def _varies(values: list[Any]) -> bool:
 
 def _exposures(column: list[Any], scale: Scale) -> list[Any]:
     """Return a column's values, with None for each way of writing that there is none."""
-    values = [value.strip() if isinstance(value, str) else value for value in typed(column)]
-    labels = {value for value in values if isinstance(value, str)}
     named = scale if isinstance(scale, Mapping) else {}
+    # An accent can be stored in two ways; one label keeps the spelling that comes first.
+    spellings = {normalize("NFC", label): label for label in named}
+    values = [
+        spellings.setdefault(normalize("NFC", value.strip()), value.strip())
+        if isinstance(value, str)
+        else value
+        for value in typed(column)
+    ]
+    labels = {value for value in values if isinstance(value, str)}
     gaps = {label for label in labels if means_missing(label) and label not in named}
     if len(labels - gaps) < 2 and not named:
         gaps = set()  # NA against EU is two sides

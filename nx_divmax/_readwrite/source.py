@@ -55,6 +55,11 @@ class Source:
     byte_order_mark: bytes
     gzipped: bool
 
+    @property
+    def is_blank(self) -> bool:
+        """Whether there is nothing but white space."""
+        return not self.text or self.text.isspace()
+
     def line_at(self, offset: int) -> int:
         """Return the number of the line that holds a position of the text."""
         count = self.text.count
@@ -62,11 +67,7 @@ class Source:
 
     def error(self, offset: int, cause: str) -> DivmaxError:
         """Return the error for a fault at a position of the text."""
-        return self.error_on_line(self.line_at(offset), cause)
-
-    def error_on_line(self, line: int, cause: str) -> DivmaxError:
-        """Return the error for a fault on a line."""
-        return DivmaxError(f"{self.path}, line {line}: {cause}")
+        return DivmaxError(f"{self.path}, line {self.line_at(offset)}: {cause}.")
 
     def encode(self, text: str, *, entities: bool = False) -> bytes:
         """Encode like the original; with `entities`, missing characters become ``&#233;``."""
@@ -78,7 +79,7 @@ class Source:
             return self.byte_order_mark + text.encode(self.encoding, errors)
         except UnicodeEncodeError as error:
             raise DivmaxError(
-                f"the encoding of {self.path} has no {text[error.start]!r}; save it as UTF-8"
+                f"The encoding of {self.path} has no {text[error.start]!r}; save it as UTF-8."
             ) from None
 
 
@@ -87,17 +88,14 @@ def load(path: Path) -> Source:
     try:
         content = path.read_bytes()
     except OSError as error:
-        raise DivmaxError(f"cannot read {path}: {error.strerror}") from None
+        raise DivmaxError(f"Cannot read {path}: {error.strerror}.") from None
     gzipped = content.startswith(_GZIP_MAGIC)
     if gzipped:
         content = _gunzip(path, content)
     for magic, kind in _FOREIGN_MAGIC.items():
         if content.startswith(magic):
-            raise DivmaxError(f"{path} is {kind}")
-    source = Source(path, *_decode(path, content), gzipped)
-    if not source.text or source.text.isspace():
-        raise DivmaxError(f"{path} is empty; export it again")
-    return source
+            raise DivmaxError(f"{path} is {kind}.")
+    return Source(path, *_decode(path, content), gzipped)
 
 
 def splice(text: AnyStr, edits: Iterable[tuple[int, int, AnyStr]]) -> AnyStr:
@@ -115,12 +113,8 @@ def space_before(text: AnyStr, offset: int) -> AnyStr:
     """Return the white space before a position, back to the nearest line end at most."""
     window = text[max(0, offset - 200) : offset]
     space = window[len(window.rstrip()) :]
-    lines = space.splitlines(keepends=True)
-    if lines and lines[-1].splitlines()[0] != lines[-1]:
-        lines.append(text[:0])
-    if len(lines) < 2:
-        return space
-    return lines[-2][len(lines[-2].splitlines()[0]) :] + lines[-1]
+    plain = space if isinstance(space, str) else space.decode()
+    return space[max((end.start() for end in _LINE_END.finditer(plain)), default=0) :]
 
 
 def _gunzip(path: Path, packed: bytes) -> bytes:
@@ -133,10 +127,10 @@ def _gunzip(path: Path, packed: bytes) -> bytes:
                 if unpacked.tell() > limit:
                     raise DivmaxError(
                         f"{path} expands to more than the limit of {limit >> 20:,} MiB; "
-                        "if you trust it, unpack it first"
+                        "if you trust it, unpack it first."
                     )
     except (OSError, EOFError, zlib.error) as error:
-        raise DivmaxError(f"{path} is a truncated or damaged gzip file: {error}") from None
+        raise DivmaxError(f"{path} is a truncated or damaged gzip file: {error}.") from None
     return unpacked.getvalue()
 
 
@@ -152,7 +146,7 @@ def _decode(path: Path, content: bytes) -> tuple[str, str, bytes]:
         before = content[: error.start].decode(encoding, "replace")
         place = f"{path}, line {len(_LINE_END.findall(before)) + 1}"
         if is_wide:
-            raise DivmaxError(f"{place}: truncated or damaged {encoding.upper()} text") from None
+            raise DivmaxError(f"{place}: truncated or damaged {encoding.upper()} text.") from None
     note(
         f"{place}: not {encoding.upper()}, so it is read as Windows-1252. "
         "If names look wrong, save the file as UTF-8."
@@ -166,7 +160,7 @@ def _unmarked_encoding(path: Path, content: bytes) -> str:
     if max(even, odd) > len(head) / 8 and min(even, odd) < max(even, odd) / 8:
         return "utf-16-be" if even > odd else "utf-16-le"
     if len(_CONTROL_BYTES.findall(head)) > max(4, len(head) / 20):
-        raise DivmaxError(f"{path} is not text; export the graph as GML, GraphML, GEXF or CSV")
+        raise DivmaxError(f"{path} is not text; export the graph as GML, GraphML, GEXF or CSV.")
     if declared := _XML_ENCODING.match(head):
         name = declared[1].decode()
         try:

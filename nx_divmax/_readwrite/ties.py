@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from .._errors import DivmaxError
-from .._model.arrays import Floats
+from .._model.arrays import Floats, with_data
+from .._model.network import symmetric_adjacency
 from .formats import GraphFile
 from .notes import counted, listed, note, quoted
 from .packed import PackedColumn
 from .values import looks_numeric, means_missing, parse_number, typed
-
-Ends = NDArray[np.int32]
 
 _BARE_COLUMN = "3"
 # 1979 to 2103, in seconds, milliseconds, microseconds and nanoseconds.
@@ -32,8 +32,9 @@ def default_weight(file: GraphFile) -> str | None:
         note(f"{file.path}: no edge has a 'weight', so 'value' is the weight.")
         return "value"
     if isinstance(column := attributes.get(_BARE_COLUMN), PackedColumn):
-        return _BARE_COLUMN if _third_column_is_weight(file, column) else None
-    unused = [name for name in attributes if "id" not in name.lower() and not name.isdecimal()]
+        is_weight = file.format == "mtx" or _third_column_is_weight(file, column)
+        return _BARE_COLUMN if is_weight else None
+    unused = [name for name in attributes if not name.lower().endswith("id")]
     if numeric := [name for name in unused if _is_numeric(attributes[name])]:
         note(f"{file.path}: every edge has weight 1; --weight can name {listed(numeric)}.")
     return None
@@ -82,19 +83,27 @@ def edge_weights(file: GraphFile, name: str, *, signed: bool = False) -> Floats:
     return weights
 
 
-def merged_ties(file: GraphFile, weights: Floats | None) -> tuple[Ends, Ends, Floats]:
-    """Return the two ends and the largest weight of each pair of different nodes."""
-    keys = _pair_keys(file)
+def adjacency_of(
+    file: GraphFile, weights: Floats | None, *, merge: bool
+) -> tuple[sp.csr_array, int]:
+    """Return the symmetric matrix, and how many pairs of different nodes have an edge."""
+    size, keys = len(file.contents.nodes), _pair_keys(file)
+    if not merge:
+        pairs = int(np.count_nonzero(np.diff(np.sort(keys), prepend=-1)))
+        sources, targets = file.contents.ends.T
+        weights = np.ones(len(keys)) if weights is None else weights
+        return symmetric_adjacency(size, sources, targets, weights), pairs
     if weights is None:
         keys.sort()
         keys = keys[_first_of_each_pair(file, keys)]
-        weights = np.ones(len(keys))
-    else:
-        order = np.argsort(keys)
-        keys, weights = keys[order], weights[order]
-        firsts = np.flatnonzero(_first_of_each_pair(file, keys))
-        keys, weights = keys[firsts], np.maximum.reduceat(weights, firsts)
-    return (keys >> 32).astype(np.int32), keys.astype(np.int32), weights
+        # One byte an entry until the end halves the peak memory.
+        upper = sp.csr_array((np.ones(len(keys), bool), _ends_of(keys)), shape=(size, size))
+        return with_data(upper + upper.T, np.ones(2 * len(keys))), len(keys)
+    order = np.argsort(keys)
+    keys, weights = keys[order], weights[order]
+    firsts = np.flatnonzero(_first_of_each_pair(file, keys))
+    keys, weights = keys[firsts], np.maximum.reduceat(weights, firsts)
+    return symmetric_adjacency(size, *_ends_of(keys), weights), len(keys)
 
 
 def heaviest_edges(file: GraphFile, weights: Floats | None) -> NDArray[np.intp]:
@@ -102,11 +111,6 @@ def heaviest_edges(file: GraphFile, weights: Floats | None) -> NDArray[np.intp]:
     keys = _pair_keys(file)
     order = np.argsort(keys, kind="stable") if weights is None else np.lexsort((-weights, keys))
     return np.sort(order[_first_of_each_pair(file, keys[order])])
-
-
-def count_pairs(file: GraphFile) -> int:
-    """Return how many pairs of different nodes have an edge."""
-    return int(np.count_nonzero(np.diff(np.sort(_pair_keys(file)), prepend=-1)))
 
 
 def _pair_keys(file: GraphFile) -> NDArray[np.int64]:
@@ -117,6 +121,10 @@ def _pair_keys(file: GraphFile) -> NDArray[np.int64]:
     keys |= np.maximum(sources, targets)
     keys[sources == targets] = -1
     return keys
+
+
+def _ends_of(keys: NDArray[np.int64]) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    return (keys >> 32).astype(np.int32), keys.astype(np.int32)
 
 
 def _first_of_each_pair(file: GraphFile, sorted_keys: NDArray[np.int64]) -> NDArray[np.bool_]:
@@ -161,10 +169,9 @@ def _third_column_is_weight(file: GraphFile, column: PackedColumn) -> bool:
 
 def _is_numeric(column: Iterable[Any]) -> bool:
     if isinstance(column, PackedColumn):
-        column = [cell for cell in next(column.blocks()) if cell]
-    values = [value for value in typed(list(column)) if value is not None]
-    numbers = sum(type(value) in (int, float) or looks_numeric(str(value)) for value in values)
-    return 2 * numbers > len(values)
+        column = chain.from_iterable(column.blocks())
+    values = list(islice((str(value) for value in column if value not in (None, "")), 1000))
+    return 2 * sum(map(looks_numeric, values)) > len(values)
 
 
 def _as_float(value: Any) -> float:

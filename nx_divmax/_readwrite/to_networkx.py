@@ -57,7 +57,7 @@ def read_graph(
     ...     _ = path.write_text("From;To;Weight\\n007;7;0,5\\n7;007;2\\n")
     ...     G = read_graph(path)
     >>> list(G.edges(data="weight"))
-    [('007', '7', 2.0)]
+    [('007', '7', 2)]
     """
     file = read_file(path, nodes, format)
     contents = file.contents

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -12,6 +13,7 @@ _REAL = re.compile(r"[-+]?(?:(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d++)?|inf(?:inity)?
 _HEX_REAL = re.compile(r"[-+]?0x[0-9a-f]++\.?[0-9a-f]*+p[-+]?\d{1,4}", re.I)
 _COMMA_REAL = re.compile(r"[-+\u2212]?\d*+,\d++(?:e[-+]?\d++)?", re.I)
 _GROUPED = re.compile(r"[-+\u2212]?[1-9]\d{0,2}(?:[,. ']\d{3})+(?:[.,]\d+)?")
+_CURRENCIES = "$€£¥ "
 _CODE = re.compile(r"0\d+")
 _TRUTHS = {"true": True, "false": False}
 _MISSING = frozenset({"na", "n/a", "#n/a", "<na>", "nan", "null", "none"})
@@ -29,7 +31,7 @@ def parse_number(text: str) -> int | float | None:
             return float.fromhex(text)
     except (ValueError, OverflowError):
         return None
-    plain = text.strip().replace("\u2212", "-")
+    plain = unicodedata.normalize("NFKC", text).strip().replace("\u2212", "-")
     return None if plain == text else parse_number(plain)
 
 
@@ -39,10 +41,10 @@ def parse_truth(text: str) -> bool | None:
 
 
 def looks_numeric(text: str) -> bool:
-    """Say whether `text` is a number in some locale."""
-    return (
-        parse_number(text) is not None or has_decimal_comma(text) or bool(_GROUPED.fullmatch(text))
-    )
+    """Say whether `text` is a number in some locale, or an amount or a percentage."""
+    text = unicodedata.normalize("NFKC", text).lstrip(_CURRENCIES).rstrip(f"{_CURRENCIES}%")
+    is_plain = parse_number(text) is not None
+    return is_plain or has_decimal_comma(text) or bool(_GROUPED.fullmatch(text))
 
 
 def has_decimal_comma(text: str) -> bool:

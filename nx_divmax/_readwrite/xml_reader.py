@@ -6,7 +6,6 @@ was. It reads nothing but the bytes that it is given.
 
 from __future__ import annotations
 
-import re
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import Any
@@ -84,7 +83,7 @@ class XmlReader(ABC):
         self.graphs = 0
         self._starts: list[int] = []
         # expat refuses the blank lines that some exports leave above the declaration.
-        self._skipped = len(re.split(rb"\S", self.data, maxsplit=1)[0])
+        self._skipped = len(self.data) - len(self.data.lstrip())
         self._parser = expat.ParserCreate("utf-8")
 
     @abstractmethod

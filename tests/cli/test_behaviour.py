@@ -1,0 +1,138 @@
+"""Errors, exit statuses, what goes to which stream, and what start-up loads."""
+
+import io
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import nx_divmax as dm
+from nx_divmax_cli import commands, progress
+from nx_divmax_cli.main import main
+from nx_divmax_cli.parameters import parse_scale
+from nx_divmax_cli.terminal import say_table
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("index absent.gml", "Cannot read absent.gml"),
+        ("index .", "Cannot read ."),
+        ("index town.edges.csv", "give a table of them with --nodes"),
+        ("index town.gml --attr age", "present: 'label', 'exposure'"),
+        ("index town.gml --attr opinion", "--scale 1,7"),
+        ("index town.gml --weight calls", "present: 'weight'"),
+        ("index town.gml --format graphml", "town.gml, line 1: malformed XML"),
+        ("flip town.gml -k 1 --cost exposure", "cost is negative"),
+        ("flip town.gml -k 1 --eligible opinion", "neither true nor false"),
+        ("flip town.gml -k 1 --alpha 1 --method exact", "takes no --alpha"),
+        ("compare town.gml -k 1 --cost label", "must be numbers"),
+        ("dataset karate -o karate.csv", "must end in"),
+    ],
+)
+def test_bad_data_exits_with_1(run, line, message):
+    result = run(line, status=1)
+    assert message in result.stderr
+    assert not result.stdout
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("flip town.gml", "Missing option '-k'"),
+        ("flip town.gml -k -1", "no budget"),
+        ("flip town.gml -k nan", "no budget"),
+        ("curve town.gml -k 1,,2", "no budget"),
+        ("flip town.gml -k 1 --method best", "'s-greedy'"),
+        ("flip town.gml -k 1 --time-limit -1", "0 or more"),
+        ("flip town.gml -k 1 -o out.gml --in-place", "not both"),
+        ("index town.gml --weight weight --unweighted", "not both"),
+        ("index town.gml --scale 1-7", "no scale"),
+        ("index town.gml --scale a=1,a=-1", "given twice"),
+        ("index town.gml --default 2", "-1<=x<=1"),
+        ("dataset karate --seed 1 -o k.gml", "takes no --seed"),
+        ("dataset two-camps --size 10 -o k.gml", "two whole numbers"),
+    ],
+)
+def test_bad_usage_exits_with_2(run, line, message):
+    assert message in run(line, status=2).stderr
+
+
+@pytest.mark.parametrize(
+    "options", ["-o absent/out.gml", "-o town.gml", "--plot absent/p.png", "--plot p.doc"]
+)
+def test_a_bad_destination_is_found_before_solving(run, monkeypatch, options):
+    monkeypatch.setattr(commands.dm, "maximize_diversity", pytest.fail)
+    assert options.split()[1] in run(f"flip town.gml -k 1 {options}", status=1).stderr
+
+
+def test_a_missing_matplotlib_is_found_before_solving(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    monkeypatch.setattr(commands.dm, "diversity_curve", pytest.fail)
+    assert "need matplotlib" in run("curve town.gml -k 1 --plot p.png", status=1).stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "scale"),
+    [
+        ("1,7", (1, 7)),
+        ("-0.5, 0.5", (-0.5, 0.5)),
+        ("l=-1, n=0,c=1", {"l": -1, "n": 0, "c": 1}),
+        ("no, never=-1,x=y=1", {"no, never": -1, "x=y": 1}),
+    ],
+)
+def test_scales(text, scale):
+    assert parse_scale(text) == scale
+
+
+def test_control_characters_never_reach_the_terminal(run):
+    nodes = 'node [ id 0 label "\x1b[2J\u202ea\nb" \x1bv "\x07l" ] node [ id 1 \x1bv "\x9br" ]'
+    text = f'graph [ {nodes} node [ id 2 \x1bv "\x07l" ] edge [ source 0 target 2 ] ]'
+    Path("g.gml").write_text(text.replace("id 2", 'id 2 label "\x1b[2J"'), encoding="utf-8")
+    shown = run("flip g.gml -k 1").output + run("index g.gml").output
+    shown += run("index g.gml --scale 1,7", status=1).output + run("flip g.gml -k 1 --json").output
+    assert "\\x1b[2J" in shown
+    assert shown.replace("\n", "").isprintable()
+
+
+def test_wide_characters_line_up(capsys):
+    say_table(["node", "n"], [["表示", "1"], ["e\u0301", "22"]], text_columns=1)
+    assert capsys.readouterr().out.splitlines() == ["node   n", "表示   1", "e\u0301     22"]
+
+
+@pytest.mark.parametrize("is_terminal", [True, False])
+def test_a_bar_shows_only_on_a_terminal_but_compiling_is_always_said(monkeypatch, is_terminal):
+    stream = io.StringIO()
+    stream.isatty = lambda: is_terminal
+    monkeypatch.setattr(sys, "stderr", stream)
+    monkeypatch.setattr(progress, "DELAY_SECONDS", 0)
+    with progress.ProgressBar() as bar:
+        for stage in ("compiling", "search", "compiling"):
+            bar(stage, 0.5, 10, 20)
+    assert stream.getvalue().count("Compiling for the first run") == 1
+    assert ("search  50%" in stream.getvalue()) == is_terminal
+
+
+@pytest.mark.parametrize("command", ["", *main.commands])
+def test_help_shows_examples(run, command):
+    assert f"  nx-divmax {command}" in run(f"{command} --help").stdout.partition("Examples:")[2]
+
+
+def test_version(run):
+    assert run("--version").stdout == f"nx-divmax {dm.__version__}\n"
+
+
+def test_help_and_index_load_nothing_heavy_and_cope_with_ascii(run):
+    Path("g.gml").write_text('graph [ node [ id 0 v "é" ] node [ id 1 v "表" ] ]', encoding="utf-8")
+    code = (
+        "import sys; from nx_divmax_cli.main import main\n"
+        "for words in ['--help'], ['--version'], ['index', 'g.gml']:\n"
+        "    main(words, standalone_mode=False)\n"
+        "print({'numba', 'cvxpy', 'highspy', 'matplotlib', 'tqdm', 'pooch'} & set(sys.modules))"
+    )
+    environment = os.environ | {"PYTHONIOENCODING": "ascii"}
+    lines = subprocess.check_output([sys.executable, "-c", code], env=environment).splitlines()
+    assert lines[-1] == b"set()"
+    assert rb"1 toward \u8868" in lines[-4]

@@ -1,0 +1,181 @@
+import csv
+import errno
+import gzip
+import os
+import stat
+import warnings
+
+import igraph
+import networkx as nx
+import pytest
+
+from nx_divmax import DivmaxError, read_graph
+from tests.readwrite.support import (
+    EDGES,
+    GEXF,
+    GML,
+    GRAPHML,
+    SIDES,
+    TABLE,
+    TIES,
+    flipped,
+    sides,
+    ties,
+)
+
+NETWORKX = {"gml": nx.read_gml, "graphml": nx.read_graphml, "gexf": nx.read_gexf}
+IGRAPH = {"gml": igraph.Graph.Read_GML, "graphml": igraph.Graph.Read_GraphML}
+AWKWARD = ['say "hi" [x]', "<b> & &amp; é 😀", "two\nlines\\", "=1+1"]
+
+
+def read_with_igraph(path):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of nested attributes and of numeric entities
+        return IGRAPH[path.suffix[1:]](str(path))
+
+
+@pytest.mark.parametrize("suffix", NETWORKX)
+@pytest.mark.parametrize(
+    "text",
+    [GML, GML.replace("weight", "value"), GRAPHML, GEXF, EDGES, EDGES.partition("\n")[2]],
+    ids=["gml", "gml with value", "graphml", "gexf", "edge list", "bare edge list"],
+)
+def test_a_result_opens_everywhere(write, tmp_path, text, suffix):
+    table = write(TABLE, "nodes") if text in EDGES else None
+    node = 5 if text.startswith("Creator") else "q"
+    path = flipped(write(text), {node: 1}, nodes=table, output=tmp_path / f"out.{suffix}")
+    assert (sides(read_graph(path)), ties(read_graph(path))) == (SIDES | {"q": 1}, TIES)
+    G = NETWORKX[suffix](path)
+    assert [bool(mark) for _, mark in G.nodes(data="divmax_flipped")] == [False, True, False, False]
+    assert (G.number_of_edges(), list(G.nodes.values())[1]["divmax_before"]) == (3, -1)
+    if suffix in IGRAPH:
+        assert read_with_igraph(path).vs["exposure"] == [-1, 1, 1, 1]
+
+
+@pytest.fixture
+def awkward(tmp_path):
+    G = nx.MultiDiGraph(title="a & b", node="x")
+    for i, label in enumerate(AWKWARD):
+        G.add_node(f"@n{i}", label=label, exposure=i % 2, **{"2nd score": 4e-05, "big": 2**40})
+    G.nodes["@n0"]["far"] = float("inf")
+    G.add_edges_from([("@n0", "@n1"), ("@n0", "@n1"), ("@n1", "@n0"), ("@n2", "@n2")], value=7)
+    nx.write_graphml(G, tmp_path / "awkward.xml")
+    return tmp_path / "awkward.xml"
+
+
+@pytest.mark.parametrize("suffix", ["gml", "gexf"])
+def test_awkward_names_values_and_edges_survive(awkward, tmp_path, notes, suffix):
+    first = flipped(awkward, {}, output=tmp_path / f"out.{suffix}")
+    second = flipped(first, {}, output=tmp_path / "back.graphml")
+    for path in (first, second):
+        for G in (read_graph(path, merge=False), NETWORKX[path.suffix[1:]](path)):
+            assert list(sides(G)) == AWKWARD
+            assert {4e-05, 2**40, float("inf")} <= set(next(iter(G.nodes.values())).values())
+            assert (G.is_directed(), G.size("value"), G.size("weight")) == (True, 28, 4)
+        if path.suffix[1:] in IGRAPH:
+            other = read_with_igraph(path)
+            assert (other.ecount(), other.vs["label"][0]) == (4, AWKWARD[0])
+    assert ("written as 'x2nd_score'" if suffix == "gml" else "'title'") in notes.text
+
+
+def test_gml_gets_distinct_labels_and_loses_no_name(write, tmp_path, notes):
+    table = write("id,label,exposure\np,x,1\nq,x,1\nr,,0\ns,y,0\n", "nodes")
+    G = nx.read_gml(flipped(write(EDGES), {}, nodes=table, output=tmp_path / "out.gml"))
+    assert dict(G.nodes(data="name")) == {"p": "x", "q": "x", "r": None, "s": "y"}
+    assert "the labels are in 'name'" in notes.text
+
+
+def test_nested_values_are_flattened_and_losses_are_noted(write, tmp_path, notes):
+    path = flipped(write(GML.replace('"q"', '"q\x1b"')), {}, output=tmp_path / "out.graphml")
+    assert nx.read_graphml(path).nodes["7"]["graphics.fill"] == "#00FF00"
+    assert "control characters in 'label'" in notes.text
+    drawn = GRAPHML.replace("</node>", '<data key="g"><shape/></data></node>')
+    flipped(write(drawn), {}, output=tmp_path / "out.gml")
+    assert "does not keep: graphics" in notes.text
+
+
+@pytest.mark.parametrize(("suffix", "delimiter"), [("csv", ","), ("tsv", "\t")])
+def test_a_node_table_holds_no_formula(awkward, tmp_path, notes, suffix, delimiter):
+    path = flipped(awkward, {"@n0": 1}, output=tmp_path / f"out.{suffix}")
+    with path.open(newline="", encoding="utf-8") as stream:
+        rows = list(csv.DictReader(stream, delimiter=delimiter))
+    assert [row["label"] for row in rows] == [*AWKWARD[:3], "'=1+1"]
+    assert (rows[0]["id"], rows[0]["divmax_before"], rows[0]["divmax_flipped"]) == (
+        "'@n0",
+        "0",
+        "1",
+    )
+    assert "no edges" in notes.text
+    assert list(sides(read_graph(awkward, nodes=path)).items())[::3] == [
+        (AWKWARD[0], 1),
+        ("=1+1", 1),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "output", "packed"),
+    [("g.gml", "g.flipped.gml", False), ("g.v2.gml.gz", "g.v2.flipped.gml.gz", True)],
+)
+def test_the_default_name(write, name, output, packed):
+    path = flipped(write(gzip.compress(GML.encode()) if packed else GML, name), {})
+    assert (path.name, path.read_bytes().startswith(b"\x1f\x8b")) == (output, packed)
+
+
+def test_the_suffix_decides_on_gzip(write, tmp_path):
+    packed = flipped(write(GML, "g.gml"), {}, output=tmp_path / "out.gml.gz")
+    plain = flipped(packed, {}, output=tmp_path / "out.gml")
+    assert gzip.decompress(packed.read_bytes()) == plain.read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("output", "message"),
+    [
+        ("graph", "is an input"),
+        ("nodes", "is an input"),
+        ("link", "is an input"),
+        ("", "is a folder"),
+        ("absent/out.csv", "folder does not exist"),
+        ("out.xlsx", "Cannot write the format '.xlsx'"),
+    ],
+)
+def test_bad_destinations(write, tmp_path, output, message):
+    edges, table = write(EDGES), write(TABLE, "nodes")
+    (tmp_path / "link").symlink_to(table)
+    with pytest.raises(DivmaxError, match=message):
+        flipped(edges, {}, nodes=table, output=tmp_path / output)
+    assert (edges.read_text(), table.read_text()) == (EDGES, TABLE)
+
+
+@pytest.mark.parametrize(
+    ("fault", "raised"),
+    [(OSError(errno.ENOSPC, "No space"), DivmaxError), (KeyboardInterrupt(), KeyboardInterrupt)],
+)
+def test_a_failed_write_leaves_the_old_file_whole(write, tmp_path, monkeypatch, fault, raised):
+    def fail(_):
+        raise fault
+
+    monkeypatch.setattr(os, "fsync", fail)
+    old = write("old", "out")
+    with pytest.raises(raised):
+        flipped(write(GML), {}, output=old)
+    assert old.read_text() == "old"
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["graph", "out"]
+
+
+def test_permissions_and_links_survive(write, tmp_path):
+    old, link = write("old", "out"), tmp_path / "link"
+    old.chmod(0o600)
+    link.symlink_to(old)
+    flipped(write(GML), {}, output=link)
+    assert (link.is_symlink(), stat.S_IMODE(old.stat().st_mode)) == (True, 0o600)
+    assert "divmax_flipped" in old.read_text()
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_pipe_is_written_to_and_not_replaced(write, tmp_path):
+    pipe = tmp_path / "pipe"
+    os.mkfifo(pipe)
+    with os.fdopen(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)) as reader:
+        flipped(write(GML), {}, output=pipe)
+        assert "divmax_flipped" in reader.read()
+    assert pipe.is_fifo()
