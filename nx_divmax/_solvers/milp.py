@@ -36,7 +36,7 @@ def prove(
 ) -> None:
     """Search the knapsack for anything better than `run.best`.
 
-    `found` gets feasible solutions and should offer them to the run. `bounded` gets falling upper
+    `found` gets feasible solutions and should offer them to the run. `bounded` gets upper
     bounds on the larger of the knapsack's optimum and `run.best.gain`. Unless `node_limit` ends
     the search, the last is below `run.cutoff`.
     """
@@ -114,7 +114,7 @@ class _Proof:
                 self.culprit, bound = x, bound + self.gap
         # Half of what is left of the slack is set aside for HiGHS's rounding.
         bound = max(bound, self.floor, self.best) + (self.slack - self.gap) / 2
-        if bound < self.bound:
+        if bound < self.bound or self.bound < self.best:
             self.bound = bound
             self.bounded(bound)
 
