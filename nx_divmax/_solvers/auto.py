@@ -10,6 +10,7 @@ from .._threads import single_threaded_blas
 from . import enumeration, greedy
 from .annealing import anneal
 from .branching import Tree
+from .repacking import repack
 from .selection import offer_polished
 
 # Allowances of work, in multiply-adds; 1e9 is about half a second.
@@ -52,7 +53,9 @@ def search(problem: Problem, run: Run, shortlist: greedy.Shortlist) -> PricedBou
     if not run.proven:
         offer_polished(priced.kernel, priced.suggestion, run)
     if not run.proven:
-        anneal(_worth_searching(kernel, priced, run), priced.price, run)
+        kernel = _worth_searching(kernel, priced, run)
+        anneal(kernel, priced.price, run)
+        repack(kernel, priced.price, run)
     return None if run.proven else priced
 
 

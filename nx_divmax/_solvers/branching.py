@@ -21,6 +21,10 @@ from .selection import offer_polished
 
 # Past this many bytes of open subproblems the search turns depth-first, and so adds few more.
 MOST_BYTES_OPEN = 400_000_000
+# A few rounds at the root often finish the proof, or shrink what another engine would get.
+WORK_BEFORE_DELEGATING = 1e9
+
+Delegate = Callable[[Knapsack, Mask], bool]
 
 
 @dataclass(frozen=True)
@@ -42,10 +46,16 @@ class Subproblem:
 
 
 class Tree:
-    """A search of a kernel that holds the equal of every choice better than the run's."""
+    """A search of a kernel that holds the equal of every choice better than the run's.
 
-    def __init__(self, kernel: Knapsack, price: float, run: Run) -> None:
-        self.kernel, self.run = kernel, run
+    Before any branching, `delegate` is shown what is left and the moves taken. If it has finished
+    the proof itself, it returns True.
+    """
+
+    def __init__(
+        self, kernel: Knapsack, price: float, run: Run, delegate: Delegate = lambda *_: False
+    ) -> None:
+        self.kernel, self.run, self._delegate = kernel, run, delegate
         self.work = 0.0
         self._best_first: list[tuple[float, int, Subproblem]] = []
         self._depth_first: list[Subproblem] = []
@@ -56,15 +66,8 @@ class Tree:
         start = Iterate.near(kernel, x, price, 16, run)
         self._open(Subproblem(run.bound, ~everything, everything, start, everything))
 
-    def search(
-        self,
-        allowance: float = math.inf,
-        delegate: Callable[[Knapsack, Mask], bool] = lambda part, taken: False,
-    ) -> None:
-        """Search until there is a proof or the allowance of work is spent.
-
-        Before the first branching, `delegate` may take over what is left of the kernel.
-        """
+    def search(self, allowance: float = math.inf) -> None:
+        """Search until there is a proof or the allowance of work is spent."""
         while (self._best_first or self._depth_first) and self.work < allowance:
             if self._depth_first:
                 subproblem = self._depth_first.pop()
@@ -72,7 +75,7 @@ class Tree:
                 subproblem = heapq.heappop(self._best_first)[2]
                 self._bytes -= subproblem.start.size
             if subproblem.bound >= self.run.cutoff:
-                for child in self._explore(subproblem, allowance, delegate):
+                for child in self._explore(subproblem, allowance):
                     self._open(child)
             self._report(-math.inf)
 
@@ -89,9 +92,7 @@ class Tree:
         run.tighten(max(run.best.gain, current, *(subproblem.bound for subproblem in waiting)))
         run.checkpoint("proof", 1 - (run.bound - run.best.gain) / (self._first_gap or 1))
 
-    def _explore(
-        self, subproblem: Subproblem, allowance: float, delegate: Callable[[Knapsack, Mask], bool]
-    ) -> list[Subproblem]:
+    def _explore(self, subproblem: Subproblem, allowance: float) -> list[Subproblem]:
         """Return subproblems that between them hold all that might beat the run's choice."""
         kernel, run, taken = self.kernel, self.run, subproblem.taken
         self.work += 5_000_000
@@ -107,6 +108,10 @@ class Tree:
             run.offer_moves(kernel, x)
             return []
 
+        at_root = not subproblem.depth
+        if at_root and self.work > WORK_BEFORE_DELEGATING and self._delegate(part, taken):
+            return []
+
         covers = subproblem.start_covers
         relaxation = Relaxation(
             part, subproblem.start.restricted(part, free[covers], taken[covers])
@@ -115,7 +120,7 @@ class Tree:
             for _ in range(3):
                 relaxation.improve(12, 0.0, run)
         rank = 16 if allowance < math.inf or len(part) <= 40 else 32 if len(part) <= 300 else 48
-        work, patience = self.work, 3 if subproblem.depth else 12
+        work, patience = self.work, 12 if at_root else 3
         for certificate in tighter_certificates(relaxation, rank, patience, run):
             self.work = work + relaxation.work
             self._offer_roundings(relaxation, free, taken)
@@ -127,9 +132,10 @@ class Tree:
             make, give_up = self._forced(certificate, len(part))
             if (make & give_up).any():
                 return []
-            if (make | give_up).sum() > 0.15 * len(part) or self.work >= allowance:
+            due = work <= WORK_BEFORE_DELEGATING < self.work
+            if (make | give_up).sum() > 0.15 * len(part) or self.work >= allowance or due:
                 return [subproblem.settling(make, give_up)]
-        if not subproblem.depth and delegate(part, taken):
+        if at_root and self._delegate(part, taken):
             return []
         undecided = np.where(make | give_up, -1.0, relaxation.doubt)
         pivot = np.arange(len(part)) == undecided.argmax()

@@ -14,8 +14,8 @@ from .._threads import single_threaded_blas
 from . import auto
 from .branching import Tree
 
-# The linearisation is tight enough for HiGHS where a node has at most this many neighbours.
-MOST_NEIGHBOURS_FOR_MILP = 7.0
+# The linearisation is tight enough for HiGHS where moves average at most this many ties.
+_MOST_NEIGHBOURS_FOR_MILP = 7
 MOST_MOVES, MOST_TIES = 20_000, 400_000
 
 
@@ -31,7 +31,7 @@ def solve(problem: Problem, run: Run) -> None:
         if priced.core is not None and len(priced.core.knapsack) > auto.MOST_MOVES_TO_PROVE:
             # The tighter the bound, the smaller the kernel.
             _check_size(priced.core.knapsack)
-            auto.cut(priced, 32, math.inf, run)
+            auto.cut(priced, 32, 2e9 if _is_sparse(priced.core.knapsack) else math.inf, run)
         if not run.proven:
             kernel = kernel_at(problem, priced.price, priced.slack(run))
             _check_size(kernel)
@@ -51,12 +51,11 @@ def _prove(kernel: Knapsack, price: float, run: Run) -> None:
         prove(part, run, found=found, bounded=run.tighten)
         return run.proven
 
-    Tree(kernel, price, run).search(delegate=by_milp)
+    Tree(kernel, price, run, by_milp).search()
 
 
 def _is_sparse(knapsack: Knapsack) -> bool:
-    nodes = len(knapsack) - len(knapsack.pairs)
-    return knapsack.interplay.nnz * nodes <= MOST_NEIGHBOURS_FOR_MILP * len(knapsack) ** 2
+    return knapsack.interplay.nnz <= _MOST_NEIGHBOURS_FOR_MILP * len(knapsack)
 
 
 def _check_size(knapsack: Knapsack) -> None:

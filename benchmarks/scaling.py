@@ -1,0 +1,54 @@
+"""Time and peak memory of `auto` on two-camp graphs of growing size.
+
+    python -m benchmarks.scaling [--most-edges 40000000]
+
+The peers are a pass over the edges (one SciPy matrix-vector product) and the input matrix's size.
+"""
+
+import argparse
+import timeit
+import tracemalloc
+from functools import partial
+from statistics import median
+
+import nx_divmax as dm
+from nx_divmax.datasets._two_camps import two_camps_arrays
+
+SIZES = (40_000, 400_000, 4_000_000, 40_000_000)
+SHARES = (0.001, 0.01, 0.1)
+EDGES_PER_NODE = 20
+
+
+def measure(edges: int) -> None:
+    adjacency, exposure = two_camps_arrays(edges // EDGES_PER_NODE, edges, seed=0)
+    one_pass = median(timeit.repeat(lambda: adjacency @ exposure, number=1, repeat=7))
+    size = adjacency.data.nbytes + adjacency.indices.nbytes
+    for share in SHARES:
+        k = round(share * len(exposure))
+        solve = partial(dm.maximize_diversity, adjacency, k, attr=exposure, seed=0)
+        result = solve()
+        tracemalloc.start()  # it slows the call, so memory gets a run of its own
+        solve()
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        gap = "optimal" if result.optimal else f"{100 * result.gap:.2g}%"
+        print(
+            f"| {edges:,} | {k:,} | {gap} | {result.seconds:.2f} | {result.seconds / one_pass:,.0f} "
+            f"| {peak / 1e6:,.0f} | {peak / size:.1f} |",
+            flush=True,
+        )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--most-edges", type=int, default=max(SIZES))
+    most = parser.parse_args().most_edges
+    dm.maximize_diversity(dm.datasets.karate(), 20, seed=0)  # loads the kernels
+    print("| edges | k | proven gap | seconds | passes | peak MB | × input |" + "\n|" + "--:|" * 7)
+    for edges in SIZES:
+        if edges <= most:
+            measure(edges)
+
+
+if __name__ == "__main__":
+    main()
