@@ -91,6 +91,7 @@ def flip(
             job.network, job.amount(budget), method, progress=progress, **job.solving
         )
     destination.write(job.selection, result.changes)
+    report.note_changed_scale(job, result)
     if as_json:
         fields = report.result_fields(job, result)
         say_json(job.summary(result.index) | fields | {"output": str(destination.path)})

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
 import nx_divmax as dm
+from nx_divmax._errors import option
 from nx_divmax._explain import count_sides, explain_changes
 from nx_divmax._readwrite.notes import counted
 from nx_divmax._readwrite.selection import shown_names
 from nx_divmax._result import _figure
 
 from .job import Job
-from .terminal import say, say_table
+from .terminal import note, say, say_table
 
 CHANGES_SHOWN = 20
 
@@ -67,6 +69,22 @@ def say_changes(job: Job, result: dm.DiversityResult, *, show_all: bool) -> None
         say(f"... and {len(changes) - len(shown):,} more (--all lists them)")
     say("#: rank among all nodes; echo: by the number of neighbours on the node's own side")
     say()
+
+
+def note_changed_scale(job: Job, result: dm.DiversityResult) -> None:
+    """Warn if the written values no longer show their scale, as when 0 and 1 gain fractions."""
+    values = job.network.attributes[job.selection.attr]
+    written = list(map(result.changes.get, job.network.nodes, values))
+    if job.selection.scale is not None or set(written) == set(values):
+        return
+    before = count_sides(job.network, **job.reading)
+    with suppress(dm.DivmaxError):
+        after = count_sides(job.network, **job.reading | {"attr": written})
+        if (after.low, after.high) == (before.low, before.high):
+            return
+    ends = (before.low, before.high)
+    scale = {before.low: -1, before.high: 1} if isinstance(before.low, str) else ends
+    note(f"Note: to read the result on the same scale, pass {option('scale', scale)}.")
 
 
 def say_results(job: Job, results: Sequence[dm.DiversityResult], *, by_method: bool) -> None:

@@ -13,7 +13,7 @@ from .notes import listed, note
 from .values import looks_numeric
 
 _END_NAMES = [
-    [re.compile(f"(?:node)?(?:{words})(?:node|vertex)?{suffix}") for words in pair]
+    [f"(?:node)?(?:{words})(?:node|vertex)?{suffix}" for words in pair]
     for suffix in ("", "id", "(?:name|label)")
     for pair in [
         ("source|src|from", "target|tgt|dst|dest|destination|to"),
@@ -38,7 +38,7 @@ def named_ends(cells: Sequence[str]) -> tuple[int, int] | None:
     names = [normalized(cell) for cell in cells]
     for patterns in _END_NAMES:
         source, target = (
-            next((i for i, name in enumerate(names) if pattern.fullmatch(name)), None)
+            next((i for i, name in enumerate(names) if re.fullmatch(pattern, name)), None)
             for pattern in patterns
         )
         if source is not None and target is not None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Iterator
+from math import isfinite
 from typing import Any
 
 from .._errors import DivmaxError
@@ -17,11 +18,11 @@ from .values import spell
 def read_gml(source: Source) -> Contents:
     """Return the first graph of a GML file."""
     try:
-        return _Gml(source, gml_syntax.ENTRY).read()
+        return _Gml(source, gml_syntax.entry_pattern(backslashes=False)).read()
     except DivmaxError:
         if '\\"' not in source.text:
             raise
-    return _Gml(source, gml_syntax.ENTRY_WITH_BACKSLASHES).read()
+    return _Gml(source, gml_syntax.entry_pattern(backslashes=True)).read()
 
 
 class _Gml:
@@ -61,6 +62,8 @@ class _Gml:
             elif opened:
                 if len(enclosing) == MAX_NESTING:
                     raise self.source.error(entry.end(), f"lists nest over {MAX_NESTING} deep")
+                if not enclosing and key in ("node", "edge"):
+                    raise self.source.error(entry.end(), f"this {key} is outside 'graph [ ... ]'")
                 enclosing.append((record, _structural(key, len(enclosing)), entry.end()))
                 record = {}
                 continue
@@ -104,7 +107,7 @@ class _Gml:
         value = record.pop(key, None)
         if value is None:
             value = record.pop(next((name for name in record if name.lower() == key), key), None)
-        if not isinstance(value, int | str | float) or value != value:
+        if not (isinstance(value, int | str) or (isinstance(value, float) and isfinite(value))):
             raise self.source.error(body, f"this {kind} needs exactly one {key}")
         return value
 

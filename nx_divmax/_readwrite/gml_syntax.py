@@ -12,9 +12,15 @@ from .values import parse_number, parse_truth
 _GAP = r"(?:\s++|\#[^\r\n]*+)*+"
 # Between a key and its value, #FF0000 is a colour and not a comment.
 _VALUE_GAP = r"(?:\s++|\#(?![0-9A-Fa-f]{6}\b)[^\r\n]*+)*+"
+_ENTITY = re.compile(r"&(?:#(\d{1,7})|#[xX]([0-9A-Fa-f]{1,6})|(\w{1,32}));", re.ASCII)
+_NEEDS_ENTITY = re.compile(r"[^ !#-%'-~]")
+_NAMED_ENTITIES = {'"': "&quot;", "&": "&amp;"}
+_KEY = re.compile(r"[A-Za-z][0-9A-Za-z_]*")
 
 
-def _entry_pattern(string: str) -> re.Pattern[str]:
+def entry_pattern(*, backslashes: bool) -> re.Pattern[str]:
+    """Match a key and its value, or a "]". GML has no backslash escapes, but some programs do."""
+    string = r'"(?:[^"\\]++|\\[\s\S])*+"' if backslashes else r'"[^"]*+"'
     return re.compile(
         rf"""{_GAP} (?:
             (?P<key> (?![-+.\d]++(?:\s|\Z)) [^\s\[\]"\\]++ ) {_VALUE_GAP}
@@ -22,16 +28,6 @@ def _entry_pattern(string: str) -> re.Pattern[str]:
             | (?P<close> \] ) | (?P<end> \Z ) | (?P<fault> [^\r\n]{{1,40}} ) )""",
         re.VERBOSE,
     )
-
-
-ENTRY = _entry_pattern(r'"[^"]*+"')
-# GML has no backslash escapes, but some programs write them.
-ENTRY_WITH_BACKSLASHES = _entry_pattern(r'"(?:[^"\\]++|\\[\s\S])*+"')
-
-_ENTITY = re.compile(r"&(?:#(\d{1,7})|#[xX]([0-9A-Fa-f]{1,6})|(\w{1,32}));", re.ASCII)
-_NEEDS_ENTITY = re.compile(r"[^ !#-%'-~]")
-_NAMED_ENTITIES = {'"': "&quot;", "&": "&amp;"}
-_KEY = re.compile(r"[A-Za-z][0-9A-Za-z_]*")
 
 
 def string_value(token: str) -> str:

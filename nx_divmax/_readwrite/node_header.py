@@ -26,7 +26,7 @@ def names_columns(cells: Sequence[str]) -> bool:
 def find_header(sample: Sample, mentions: Mentions) -> tuple[Row | None, int]:
     """Return the header, if there is one, and the position at which the data start."""
     head = sample.plain[:MAX_HEADING_ROWS]
-    header = next((row for row in head if _is_certain_header(sample, row)), None)
+    header = next((row for row in head if _is_certain_header(sample, row, mentions)), None)
     if header:
         heading = head[: head.index(header)]
     else:
@@ -45,14 +45,12 @@ def find_header(sample: Sample, mentions: Mentions) -> tuple[Row | None, int]:
     return header, header.end if header else start
 
 
-def _is_certain_header(sample: Sample, row: Row) -> bool:
-    # Below the top, "id" and "exposure" could also be a node's own words.
-    is_first = row is sample.plain[0]
-    return (
-        names_columns(row.cells)
-        and not _recurs(sample, row)
-        and (not _has_number(row) or (is_first and sample.heads_numbers(row)))
-    )
+def _is_certain_header(sample: Sample, row: Row, mentions: Mentions) -> bool:
+    if not names_columns(row.cells) or _recurs(sample, row):
+        return False
+    # Numbers can name columns, as years do, but "id" can also name a node.
+    is_top = row is sample.plain[0] and (sample.heads_numbers(row) or row.cells[0] not in mentions)
+    return is_top or not _has_number(row)
 
 
 def _could_be_heading(sample: Sample, row: Row) -> bool:

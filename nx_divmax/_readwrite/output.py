@@ -13,7 +13,7 @@ import numpy as np
 
 from .._errors import DivmaxError
 from .atomic import check_writable, write_atomically
-from .contents import BEFORE, FLIPPED, Contents, Flips
+from .contents import BEFORE, FLIPPED, MARKS, Contents, Flips
 from .convert import GRAPH_WRITERS, TABLE_SEPARATORS, format_table
 from .formats import GraphFile, format_suffix
 from .notes import note
@@ -41,6 +41,8 @@ class Output:
     @classmethod
     def plan(cls, file: GraphFile, attribute: str, path: Path | None, *, in_place: bool) -> Output:
         """Choose the path and the format, and make sure that writing there can work."""
+        if attribute in MARKS:
+            raise DivmaxError(f"{attribute!r} is replaced in every result. Rename it to flip it.")
         holder = file.holder(attribute)
         source = holder.source
         if in_place:

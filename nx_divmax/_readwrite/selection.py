@@ -22,6 +22,8 @@ from .values import looks_numeric, means_missing, name_attributes, parse_number,
 
 Scale = tuple[float, float] | Mapping[Any, float] | None
 
+_MOST_CLASSES = 3
+
 
 @dataclass(frozen=True)
 class Selection:
@@ -79,8 +81,9 @@ def select(
 def shown_names(file: GraphFile) -> dict[Any, str]:
     """Return the label or name of each node that has one."""
     contents, names = file.contents, {}
-    for attribute in reversed(name_attributes(contents.node_attributes)):
-        for node, name in zip(contents.nodes, contents.node_attributes[attribute], strict=True):
+    columns = [contents.node_attributes[name] for name in name_attributes(contents.node_attributes)]
+    for column in filter(_tells_nodes_apart, reversed(columns)):
+        for node, name in zip(contents.nodes, column, strict=True):
             if name is not None and str(name).strip() not in ("", str(node)):
                 names[node] = str(name)
     return names
@@ -117,15 +120,13 @@ def _detect_exposure(file: GraphFile, scale: Scale, exclude: set[str | None]) ->
     attributes = file.contents.node_attributes
     if name := find_name("exposure", attributes):
         return name
-    names = name_attributes(attributes)
     usable = [name for name in attributes if name not in exclude and name not in MARKS]
-    columns = {name: _exposures(attributes[name], scale) for name in usable}
-    candidates = [name for name in usable if _fits(columns[name], scale)]
-    # A name, or a value that all nodes share, is an exposure only if nothing else can be.
-    varied = [name for name in candidates if name not in names and _varies(columns[name])]
-    others = [name for name in usable if name not in names]
-    # With one attribute in all, reading it gives the error that shows the scale to pass.
-    found = varied or (others if len(others) == 1 else [])
+    names = [name for name in name_attributes(usable) if _tells_nodes_apart(attributes[name])]
+    columns = {name: _exposures(attributes[name], scale) for name in usable if name not in names}
+    found = [name for name, values in columns.items() if _fits(values, scale)]
+    found = [name for name in found if len(set(columns[name])) > 1]
+    if len(columns) == 1:  # even if it does not fit, for its error shows the scale to pass
+        found = list(columns)
     if len(found) == 1:
         note(f"Using the node attribute {quoted(found[0])} as the exposure.")
         return found[0]
@@ -151,8 +152,10 @@ def _fits(values: list[Any], scale: Scale) -> bool:
     )
 
 
-def _varies(values: list[Any]) -> bool:
-    return len(set(values)) > 1
+def _tells_nodes_apart(values: list[Any]) -> bool:
+    """Say whether a "label" holds names, and not a few classes as in machine learning."""
+    present = [str(value) for value in values if value is not None]
+    return len(set(present)) > min(_MOST_CLASSES, len(present) - 1)
 
 
 def _exposures(column: list[Any], scale: Scale) -> list[Any]:

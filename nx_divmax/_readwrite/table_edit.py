@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -66,8 +67,14 @@ class TableEditor:
 
     def _appended(self, texts: Sequence[str], *, force_quotes: bool = False) -> str:
         """Write cells to go at the end of a row."""
-        gap = self.separator
-        if gap == SPACE and len(self.extents):
-            gap = "\t" if "\t" in self.source.text[slice(*self.extents[0, :2])] else " "
         cells = (format_cell(text, self.separator, force_quotes=force_quotes) for text in texts)
-        return "".join(gap + cell for cell in cells)
+        return "".join(self._gap + cell for cell in cells)
+
+    @cached_property
+    def _gap(self) -> str:
+        """The separator to write: among white space, whichever the first row uses."""
+        if self.separator != SPACE or not len(self.extents):
+            return self.separator
+        start, end, _ = self.extents[0].tolist()
+        cells = scan(self.source.text, start, SPACE, end)
+        return cells[1][0][0] if len(cells) > 1 else " "

@@ -87,6 +87,12 @@ def test_alpha_writes_fractions(run_json):
     assert again["index"] == pytest.approx(found["index"])
 
 
+@pytest.mark.parametrize(("options", "is_said"), [("--alpha 0.5", True), ("", False)])
+def test_fractions_between_two_sides_come_with_their_scale(run, options, is_said):
+    said = run(f"flip town.gml -k 2 --attr opted_in {options}").stderr
+    assert ("pass --scale 0,1" in said) == is_said
+
+
 def test_a_default_fills_gaps(run_json):
     Path("g.gml").write_text("graph [ node [ id 1 v 1 ] node [ id 2 ] edge [ source 1 target 2 ] ]")
     found = run_json("flip g.gml -k 1 --default 0")

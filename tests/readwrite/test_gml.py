@@ -84,9 +84,10 @@ def test_groups_and_further_graphs_are_left_out(write, notes):
         (GML.replace("target 0", "target 99"), "line 14: this edge ends at 99"),
         (GML.replace("2.5", '"heavy"'), "from 5 to -2 has the weight 'heavy'"),
         ("graph [" + " a [" * 200, "nest over 100"),
+        ("graph [ ]\nnode [ id 1 ]", "line 2: this node is outside"),
         ("other [ ]", "no 'graph"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_faults_are_located(write, text, message):
     with pytest.raises(DivmaxError, match=message):

@@ -33,6 +33,7 @@ SAME_NODES = {
     "ragged": "id,exposure,note\np,-1\nq,-1,x\n\nr,1,,\ns,1",
     "trailing separators": TABLE.replace("\n", ",\n"),
     "two-line cell": 'id,note,exposure\np,"a\nb",-1\nq,"""x"", y",-1\nr,,1\ns,,1\n',
+    "tab inside quotes": '"id" "note" "exposure"\n"p" "a\tb" -1\nq x -1\nr x 1\ns x 1\n',
     "totals": TABLE + "Total,0\n",
 }
 
@@ -54,6 +55,7 @@ def test_read_flip_and_flip_again(write, text):
     [
         ("member,party\n" + WORDS, "party"),
         ("party,member\nleft,p\nleft,q\nright,r\nright,s\n", "party"),
+        ("id,2020\n" + WORDS, "2020"),
         (WORDS, "exposure"),
     ],
 )

@@ -162,6 +162,11 @@ def test_a_failed_write_leaves_the_old_file_whole(write, tmp_path, monkeypatch, 
     assert sorted(path.name for path in tmp_path.iterdir()) == ["graph", "out"]
 
 
+def test_a_mark_cannot_be_the_exposure(write):
+    with pytest.raises(DivmaxError, match="replaced in every result"):
+        flipped(flipped(write(GML), {5: 1}), {}, attr="divmax_flipped")
+
+
 def test_permissions_and_links_survive(write, tmp_path):
     old, link = write("old", "out"), tmp_path / "link"
     old.chmod(0o600)

@@ -25,6 +25,7 @@ def choose(write):
         ({"a": "0 0 1 1", "c": "1 2 1 2", "e": "1 1 0 1"}, {"cost": "C", "eligible": "e"}, "a"),
         ({"a": "0 0 1 1", "v": "l n c c"}, {"scale": {"l": -1, "n": 0, "c": 1}}, "v"),
         ({"a": "0 0 1 1", "v": "1 4 7 2"}, {"scale": (1, 7)}, "v"),
+        ({"age": "20 30 40 50", "label": "0 0 1 1"}, {}, "label"),
         ({"name": "w x y z", "v": "l n c c"}, {}, "v"),
         ({"exposure": "0 0 1 1", "Party": "l l r r"}, {"attr": "party"}, "Party"),
     ],
