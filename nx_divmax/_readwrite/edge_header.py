@@ -12,6 +12,8 @@ from .layout import MAX_HEADING_ROWS, Sample, normalized
 from .notes import listed, note
 from .values import looks_numeric
 
+_COLUMNS_SEARCHED = 1000
+_MEASURES = frozenset({"weight", "time", "timestamp", "date", "year"})
 _END_NAMES = [
     [f"(?:node)?(?:{words})(?:node|vertex)?{suffix}" for words in pair]
     for suffix in ("", "id", "(?:name|label)")
@@ -35,7 +37,7 @@ class EdgeLayout:
 
 def named_ends(cells: Sequence[str]) -> tuple[int, int] | None:
     """Return the columns that a header calls source and target, or the like."""
-    names = [normalized(cell) for cell in cells]
+    names = [normalized(cell) for cell in cells[:_COLUMNS_SEARCHED]]
     for patterns in _END_NAMES:
         source, target = (
             next((i for i, name in enumerate(names) if re.fullmatch(pattern, name)), None)
@@ -158,7 +160,8 @@ def _commented_header(
     )
     for row in reversed(list(comments)):
         cells = sample.header_cells(row)
-        ends = named_ends(cells)
+        names_a_measure = len(cells) == sample.width and _MEASURES & {*map(normalized, cells[2:])}
+        ends = named_ends(cells) or ((0, 1) if names_a_measure else None)
         # Between spaces, a sentence about "edges from ... to ..." could pass for a header.
         if ends and len(cells) <= sample.width and (sample.separator != SPACE or max(ends) == 1):
             return EdgeLayout(line_end(sample.source.text, row.end), *ends, cells)

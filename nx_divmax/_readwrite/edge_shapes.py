@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from .cells import Row, line_end
 from .edge_header import EdgeLayout
 from .layout import Sample
+from .notes import note
 from .source import Source
 from .values import looks_numeric, parse_number
 
@@ -54,8 +55,10 @@ def read_size_line(sample: Sample, *, matrix_market: bool) -> Size | None:
     numbers = _whole_numbers(first.cells) if first else []
     after = line_end(source.text, first.end) if first else 0
     if not matrix_market:
-        is_size = len(numbers) == 2 and sample.width == 3 and numbers[1] == _lines(source, after)
-        return Size(source, after, False, *numbers) if is_size else None
+        if not (len(numbers) == 2 and _is_gset_size(sample, numbers[0], numbers[1], after)):
+            return None
+        note(f"{source.path}: took the first line for the numbers of nodes and edges.")
+        return Size(source, after)
     banner = BANNER.match(source.text)
     words = banner[1].lower().split() if banner else []
     if "array" in words or "complex" in words:
@@ -96,6 +99,12 @@ def _whole_numbers(cells: list[str]) -> list[int]:
 
 def _lines(source: Source, start: int) -> int:
     return sum(1 for _ in re.compile(r"[\r\n][ \t]*+[^\s%#]").finditer(source.text, start))
+
+
+def _is_gset_size(sample: Sample, nodes: int, edges: int, start: int) -> bool:
+    ends = _whole_numbers([cell for row in sample.plain[1:] for cell in row.cells[:2]])
+    is_no_edge = bool(ends) and max(ends) <= nodes and (sample.width == 3 or edges > nodes)
+    return is_no_edge and edges == _lines(sample.source, start)
 
 
 def _has_commented_size(sample: Sample) -> bool:

@@ -12,11 +12,13 @@ from os import PathLike
 from pathlib import Path
 
 from .._errors import DivmaxError, option
+from .cells import SPACE
 from .contents import MARKS, Contents, Flips, Original
 from .edge_list import read_edge_list
 from .edge_shapes import BANNER
 from .gexf import read_gexf
 from .gml import read_gml
+from .gml_syntax import GAP
 from .graphml import read_graphml
 from .layout import SEPARATORS
 from .mentions import Mentions
@@ -32,15 +34,15 @@ _GRAPH_READERS: dict[str, Callable[[Source], Contents]] = {
     "graphml": read_graphml,
     "gexf": read_gexf,
 }
-_SEPARATORS = {"edgelist": SEPARATORS, "csv": (";", ","), "tsv": ("\t",), "mtx": SEPARATORS}
+_SEPARATORS = {"edgelist": SEPARATORS, "csv": (";", ","), "tsv": ("\t",), "mtx": (",", SPACE)}
 FORMATS = (*_GRAPH_READERS, *_SEPARATORS)
 
 _XML = re.compile(r"\s*<(?:[?!]|(?:[\w.-]+:)?(?:graphml|gexf|graph|html|svg)[\s>/])", re.I)
 _XML_ROOT = re.compile(r"<!--.*?(?:-->|\Z)|<(?:[\w.-]+:)?([A-Za-z][\w.-]*)", re.DOTALL)
 # Entries such as Creator "..." may come first.
 _GML = re.compile(
-    r"""(?: \s++ | \#[^\r\n]*+ | (?!graph\s*\[)\w++\s++(?:"[^"]*+"|[^\s\["]++) ){0,2000}+
-        graph (?: \s++ | \#[^\r\n]*+ )*+ \[""",
+    rf"""(?: {GAP} (?!graph\b) \w++ \s++ (?: "[^"]*+" | [^\s\["]++ ) ){{0,100}}+
+        {GAP} graph {GAP} \[""",
     re.VERBOSE | re.IGNORECASE,
 )
 _UNSUPPORTED = {

@@ -9,7 +9,7 @@ from typing import Any
 
 from .values import parse_number, parse_truth
 
-_GAP = r"(?:\s++|\#[^\r\n]*+)*+"
+GAP = r"(?:\s++|\#[^\r\n]*+)*+"
 # Between a key and its value, #FF0000 is a colour and not a comment.
 _VALUE_GAP = r"(?:\s++|\#(?![0-9A-Fa-f]{6}\b)[^\r\n]*+)*+"
 _ENTITY = re.compile(r"&(?:#(\d{1,7})|#[xX]([0-9A-Fa-f]{1,6})|(\w{1,32}));", re.ASCII)
@@ -22,7 +22,7 @@ def entry_pattern(*, backslashes: bool) -> re.Pattern[str]:
     """Match a key and its value, or a "]". GML has no backslash escapes, but some programs do."""
     string = r'"(?:[^"\\]++|\\[\s\S])*+"' if backslashes else r'"[^"]*+"'
     return re.compile(
-        rf"""{_GAP} (?:
+        rf"""{GAP} (?:
             (?P<key> (?![-+.\d]++(?:\s|\Z)) [^\s\[\]"\\]++ ) {_VALUE_GAP}
             (?: (?P<open> \[ ) | (?P<string> {string} ) | (?P<word> [^\s\[\]"]++ ) )
             | (?P<close> \] ) | (?P<end> \Z ) | (?P<fault> [^\r\n]{{1,40}} ) )""",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import takewhile
 
-from .cells import Row
+from .cells import SPACE, Row
 from .layout import MAX_HEADING_ROWS, Sample, normalized
 from .mentions import Mentions
 from .notes import listed, note
@@ -77,7 +77,8 @@ def _spans_the_columns(sample: Sample, row: Row) -> bool:
     named = sum(map(bool, row.cells))
     if named == 1:  # R names no column of row names
         return not row.cells[0] or sample.source.text.startswith('"', row.start)
-    return _names_an_id(row.cells) or not sample.stands_apart(row)
+    is_sentence = sample.separator == SPACE and len(row.cells) > sample.width
+    return _names_an_id(row.cells) or not (is_sentence or sample.stands_apart(row))
 
 
 def _commented_header(sample: Sample, start: int, mentions: Mentions) -> Row | None:
@@ -86,7 +87,9 @@ def _commented_header(sample: Sample, start: int, mentions: Mentions) -> Row | N
         cells = sample.header_cells(row)
         if len(cells) != sample.width or any(map(looks_numeric, cells)):
             continue
-        if names_columns(cells) or (_names_an_id(cells) and row.cells[0] not in mentions):
+        # With several attributes, taking column 2 for the exposure would only be a guess.
+        is_plausible = _names_an_id(cells) or sample.width > 2
+        if names_columns(cells) or (is_plausible and row.cells[0] not in mentions.hashtags):
             return row
     return None
 

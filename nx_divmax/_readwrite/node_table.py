@@ -58,7 +58,10 @@ class _TableReader:
         names = column_names(header, width)
         transposed = zip_longest(*(row.cells for row in self.rows), fillvalue="")
         columns = {name: list(next(transposed, [""] * len(self.rows))) for name in names}
-        ids = columns.pop(self._id_column(columns))
+        id_column = self._id_column(columns)
+        if normalized(id_column) != "id" and len(columns) > 2:
+            note(f"{self.source.path}: the node ids are in the column {quoted(id_column)}.")
+        ids = columns.pop(id_column)
         self._check_ids(ids)
         filled = {
             name: [cell or None for cell in cells]
@@ -110,6 +113,7 @@ class _TableReader:
     def _header_cells(self) -> list[str]:
         """Return the names that the header gives, each above its column."""
         if not self.header:
+            self._refuse_split_fractions()
             return ["id", "exposure"]
         header = self.sample.header_cells(self.header)
         # R's write.table gives the row names no place in the header.
@@ -127,6 +131,18 @@ class _TableReader:
                     "put quotes around any value that contains the separator",
                 )
         return header
+
+    def _refuse_split_fractions(self) -> None:
+        """Stop at ``a,-0,5``, which would otherwise read as the exposure 0."""
+        if self.sample.separator == ",":
+            is_ragged = len({len(row.cells) for row in self.rows}) > 1
+            zeros = ("-0", "0") if is_ragged else ("-0",)
+            for row in self.rows:
+                if row.cell(1) in zeros and row.cell(2).isdecimal():
+                    raise self.source.error(
+                        row.start,
+                        "this may be a decimal comma; put the number in quotes, or add a header",
+                    )
 
     def _is_row_numbers(self, name: str) -> bool:
         return name == "1" and self.sample.counts_rows(self.header)

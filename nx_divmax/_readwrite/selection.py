@@ -192,7 +192,7 @@ def _with_typed_labels(scale: Mapping[Any, float], values: list[Any]) -> dict[An
 def _refuse_stray_text(file: GraphFile, attr: str, values: list[Any]) -> None:
     """Keep a column such as 0.5 and (0.5) from passing for two labels."""
     texts = [value for value in values if isinstance(value, str)]
-    numbers = [text for text in dict.fromkeys(texts) if parse_number(text) is not None]
+    numbers = [text for text in dict.fromkeys(texts) if looks_numeric(text)]
     if texts and (numbers or any(type(value) in (int, float) for value in values)):
         strays = [text for text in dict.fromkeys(texts) if parse_number(text) is None]
         if strays:

@@ -14,11 +14,14 @@ from .._errors import DivmaxError
 from .._model.arrays import Floats, with_data
 from .._model.network import symmetric_adjacency
 from .formats import GraphFile
+from .layout import normalized
 from .notes import counted, listed, note, quoted
 from .packed import PackedColumn
 from .values import looks_numeric, means_missing, parse_number, typed
 
 _BARE_COLUMN = "3"
+_SYNONYMS = {"gml": ("value",), "graphml": (), "gexf": ()}
+_COLUMN_SYNONYMS = ("value", "w", "weights", "edgeweight")
 # 1979 to 2103, in seconds, milliseconds, microseconds and nanoseconds.
 _UNIX_TIMES = [(3e8 * unit, 4.2e9 * unit) for unit in (1, 1e3, 1e6, 1e9)]
 
@@ -28,9 +31,11 @@ def default_weight(file: GraphFile) -> str | None:
     attributes = file.contents.edge_attributes
     if name := find_name("weight", attributes):
         return name
-    if file.format == "gml" and "value" in attributes and _is_numeric(attributes["value"]):
-        note(f"{file.path}: no edge has a 'weight', so 'value' is the weight.")
-        return "value"
+    synonyms = _SYNONYMS.get(file.format, _COLUMN_SYNONYMS)
+    for name in attributes:
+        if normalized(name) in synonyms and _is_numeric(attributes[name]):
+            note(f"{file.path}: no edge has a 'weight', so {quoted(name)} is the weight.")
+            return name
     if isinstance(column := attributes.get(_BARE_COLUMN), PackedColumn):
         is_weight = file.format == "mtx" or _third_column_is_weight(file, column)
         return _BARE_COLUMN if is_weight else None
@@ -157,7 +162,8 @@ def _third_column_is_weight(file: GraphFile, column: PackedColumn) -> bool:
                 "pass --weight 3 or --unweighted."
             )
         numbers = np.array([_as_float(cell) for cell in cells])
-    if any(low <= numbers.min() and numbers.max() <= high for low, high in _UNIX_TIMES):
+    earliest, latest = numbers.min(where=numbers != 0, initial=np.inf), numbers.max()
+    if any(low <= earliest <= latest <= high for low, high in _UNIX_TIMES):  # 0 is an unknown time
         note(
             f"{file.path}: column 3 looks like Unix time, so every edge has weight 1 "
             "(--weight 3 overrides this)."

@@ -32,6 +32,8 @@ SAME_GRAPH = {
     "sep line": "sep=;\n" + EDGES.replace(",", ";"),
     "commented header": "# weight, source, target\n1,p,q\n2.5,q,r\n1,r,s\n",
     "commented caption": "% columns: target source weight\n" + BARE,
+    "commented own names": "# i j year weight\np q 2001 1\nq r 2002 2.5\nr s 2003 1\n",
+    "short names": "u v w\n" + BARE,
     "prose": '# edges from a to b\n% a "quote\n' + BARE + "# p s 9\n#p s 9\n",
     "inline comments": "p q # first\nq r 2.5 # it's \"heavy\nr s\n",
     "blank and ragged": "p q\n\n  \nq r 2.5 extra words\nr s 1\n",
@@ -59,6 +61,9 @@ def test_ways_to_save_one_graph(write, text, has_table):
         "%matrixmarket Matrix\n4 4 3\n" + ENTRIES,
         BANNER + "% 4 4 3\n" + ENTRIES,
         BANNER + ENTRIES,
+        BANNER + "4 4 3\n" + ENTRIES.replace(" ", "\t"),
+        "1 2\n2 3 2.5\n3 4 1\n",
+        "1 2 1\n2 3 2.5\n3 4\n",
         "4 3\n" + ENTRIES,
         "% sym positive\n% 3 4 4\n" + ENTRIES.replace("\n", "\t1600000000\n"),
         "a b weight\n" + ENTRIES,
@@ -68,6 +73,11 @@ def test_ways_to_save_one_graph(write, text, has_table):
 def test_numbered_nodes(write, text, has_table):
     G = read_graph(write(text), nodes=write(NUMBERED, "nodes") if has_table else None)
     assert ties(G) == {("1", "2"): 1, ("2", "3"): 2.5, ("3", "4"): 1}
+
+
+def test_a_line_of_counts_is_no_edge(write, notes):
+    assert read_graph(write("4 5\n1 2\n2 3\n3 4\n4 1\n1 3\n")).size() == 5
+    assert "numbers of nodes and edges" in notes.text
 
 
 def test_a_matrix_has_all_of_its_rows_as_nodes(write):
@@ -107,6 +117,10 @@ def test_ids_stay_text(write, ids):
 def test_a_bare_third_column(write, notes, third, weight, said):
     assert ties(read_graph(write(f"p q {third}\nq r {third}\n")))["p", "q"] == weight
     assert said in notes.text
+
+
+def test_an_unknown_time_does_not_make_times_weights(write):
+    assert ties(read_graph(write("p q 1600000000\nq r 0\n"))) == {("p", "q"): 1, ("q", "r"): 1}
 
 
 def test_a_column_with_another_name_is_offered_as_the_weight(write, notes):

@@ -21,6 +21,7 @@ SAME_NODES = {
     "edges use the names": "id,name,exposure\n1,p,-1\n2,q,-1\n3,r,1\n4,s,1\n",
     "title": "Members\nRows,4\n\n" + TABLE,
     "title and no header": "Members,\n" + ROWS,
+    "sentence and no header": "Sides of the members\n" + ROWS.replace(",", " "),
     "commented header": "# The club\n# " + TABLE,
     "commented header, spaces": "% " + TABLE.replace(",", " "),
     "comments": "# The club, 2024\n" + ROWS + "#t,1\n",
@@ -56,6 +57,7 @@ def test_read_flip_and_flip_again(write, text):
         ("member,party\n" + WORDS, "party"),
         ("party,member\nleft,p\nleft,q\nright,r\nright,s\n", "party"),
         ("id,2020\n" + WORDS, "2020"),
+        ("#member,smoker,party\n" + WORDS.replace(",", ",no,"), "party"),
         (WORDS, "exposure"),
     ],
 )
@@ -105,6 +107,7 @@ def test_a_label_that_the_encoding_lacks_is_refused(write):
         (TABLE + "q,1\n", "line 6: the node 'q' is also on line 3"),
         (TABLE + ",1\n", "line 6: this row has no node id"),
         (TABLE.replace("1", "0,5"), "line 2: this row has 3 cells, but the header has 2"),
+        (ROWS.replace("q,-1", "q,-0,5"), "line 2: this may be a decimal comma"),
         ("\n", "is empty"),
     ],
 )

@@ -41,6 +41,7 @@ def test_which_attribute_is_the_exposure(choose, columns, options, found):
         ({"a": "1 2 3 4", "b": "w x y z"}, {}, "no exposures.* present: 'a', 'b'"),
         ({"a": "0 0 1 1"}, {"attr": "b"}, "No node has the attribute 'b'.* present: 'a'"),
         ({"a": "0 0 1 1"}, {"weight": "calls"}, "Edge attributes present: 'weight'"),
+        ({"a": "10% 10% 90% 90%"}, {}, "the node 'p' has '10%'"),
         ({"a": "0.5 0.5 (0.5) (0.5)"}, {}, r"the node 'r' has '\(0.5\)'"),
     ],
 )
