@@ -48,18 +48,20 @@ class _Mixture:
         self.ball, self.price = ball, 0.0
         self.mean, self.square, self.extra, self.centre = np.zeros((4, len(ball)))
         self.direction = _normalised(rng.standard_normal((len(ball), _RANK)))
-        typical = np.sqrt(ball.alpha / len(ball)) * ball.degree / ball.degree.mean()
-        self.blur = np.minimum(typical, ball.high - ball.low)
+        share = np.maximum(ball.degree / ball.degree.mean(), 1e-8) / np.sqrt(len(ball))
+        self.blur = np.minimum(share * np.sqrt(ball.alpha), ball.high - ball.low)
 
     def improve(self, done: int) -> None:
         ball, adjacency = self.ball, self.ball.adjacency
         # The gradient is infinite at a deviation of 0, so a fading blur is added.
-        deviation = np.sqrt(np.maximum(self.square - self.mean**2, 0) + self.blur**2 / done)
-        field = adjacency @ (self.direction * deviation[:, None])
+        variance = np.maximum(self.square - self.mean**2, 0)
+        deviation = np.hypot(np.sqrt(variance), self.blur / np.sqrt(done))
+        deviation /= deviation.max()
         strongest = adjacency @ deviation
-        hold = _DAMPING * strongest + (strongest == 0)
-        self.direction = _normalised(hold[:, None] * self.direction - field)
-        extra = np.maximum(_lengths(field), 1e-3 * strongest) / deviation
+        field = adjacency @ (self.direction * deviation[:, None])
+        field /= np.where(strongest > 0, strongest, 1)[:, None]
+        self.direction = _normalised(_DAMPING * self.direction - field)
+        extra = np.maximum(_lengths(field), 1e-3) * strongest / deviation
 
         pull = extra * self.mean + adjacency @ self.mean
         below, above = best_prices(ball, ball.slope - pull, ball.degree + extra, self.price, 1e-4)

@@ -154,7 +154,7 @@ def _branch(highs: Any, program: Program, send: Send) -> None:
 
     highs.cbMipInterrupt.subscribe(progress)
     highs.cbMipImprovingSolution.subscribe(
-        lambda event: send(News(solution=np.array(event.data_out.mip_solution)))
+        lambda event: send(News(solution=np.array(event.val(binaries))))
     )
     # With nothing above the floor, HiGHS calls the program infeasible.
     status = _run(highs, "kOptimal", "kInfeasible", "kObjectiveBound", "kSolutionLimit")

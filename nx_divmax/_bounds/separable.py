@@ -7,6 +7,7 @@ knapsack. Any price gives an upper bound, which is convex in the price.
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import norm  # unlike NumPy's, it does not underflow
 
 from .._model.arrays import Floats, Integers, value_per_cost
 from .._model.ball import Ball
@@ -36,11 +37,12 @@ def best_prices(
         return _priced(ball, slope, curvature - price, price)
 
     # Beyond this price the steps fit the ball even if all nodes take them.
-    enough = float(np.max(curvature) + np.linalg.norm(slope) / np.sqrt(ball.alpha)) * (1 + 1e-9)
+    enough = float(np.max(curvature) + norm(slope) / np.sqrt(ball.alpha)) * (1 + 1e-9)
     below = above = at(guess if 0 < guess < enough else enough)
     factor = 1.1
     while above.room < 0:
-        below, above, factor = above, at(min(above.price * factor, 2 * enough)), factor**2
+        below, above = above, at(min(above.price * factor, 2 * enough))
+        factor = min(factor**2, 1e6)
     while below.room > 0 and below.price > 0:
         above, below, factor = below, at(below.price / factor if factor < 1e6 else 0.0), factor**2
     if below.room >= 0:

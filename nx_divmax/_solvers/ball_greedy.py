@@ -97,7 +97,7 @@ class _Greedy:
 
     def offer(self, run: Run) -> None:
         nodes = np.flatnonzero(self.exposure != self.ties.exposure)
-        size = ((self.exposure - self.ties.exposure) ** 2).sum()
+        size = ((self.exposure - self.ties.exposure) ** 2).sum() * (1 - 1e-13)
         # Rounding in the running totals could, in theory, carry them past a limit.
         if self.problem.cost[nodes].sum() <= self.problem.budget and size <= self.problem.alpha:
             run.offer(nodes, self.exposure[nodes])

@@ -98,3 +98,13 @@ def test_greedy_takes_the_best_whole_move_that_fits_again_and_again():
     hasty = dm.maximize_diversity(G, 700, "i-greedy", alpha=60, effort=1e-9, seed=0)
     assert plain * (1 - 1e-12) <= hasty.index <= plain * 1.005  # one exchange is always tried
     assert set(hasty.changes.values()) <= {-1, 1}
+
+
+@pytest.mark.parametrize("alpha", [5e-324, 1e-30, 3])
+@pytest.mark.parametrize(("strength", "decades"), [(1e-200, 0), (1, 150)])
+def test_extreme_magnitudes_neither_overflow_nor_break_the_bound(karate, alpha, strength, decades):
+    G, rng = karate.copy(), np.random.default_rng(0)
+    nx.set_edge_attributes(G, {e: 10 ** (decades * rng.uniform(-1, 1)) for e in G.edges}, "weight")
+    attr = {node: strength * value for node, value in G.nodes(data="exposure")}
+    result = dm.maximize_diversity(G, 5, attr=attr, alpha=alpha, effort=0.05, seed=0)
+    assert result.index_before <= result.index <= result.upper_bound < np.inf
