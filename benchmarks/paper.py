@@ -26,8 +26,10 @@ COLUMNS = {
     5: ["sdp", "s-greedy", "i-greedy", "auto"],
 }
 LEGEND = """\
-A cell is the index, then the upper bound in brackets, then the time. `exact` and `auto` have no
-brackets where they proved the optimum. A dash is a method that was not run.
+A cell is the index, the upper bound in brackets, and the time. `exact` and `auto` have no
+brackets where they proved the optimum. In Table 2 every index is a multiple of 4, so our bounds
+are rounded down to one. A dash is a method that was not run.
+
 "same" marks the paper's own instance, "alike" its graph with other exposures, and "stand-in"
 another graph of that size. Only "same" rows can be expected to agree."""
 _SCALABLE = {"auto", "i-greedy", "s-greedy"}
