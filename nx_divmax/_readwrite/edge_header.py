@@ -95,7 +95,8 @@ def _layout(sample: Sample, header: Row, ends: tuple[int, int]) -> EdgeLayout:
     below = sample.below(header)
     # R's write.table numbers the rows, but gives that column no place in the header.
     shift = int(
-        all(len(row.cells) == len(header.cells) + 1 and row.cells[-1] for row in below)
+        bool(below)
+        and all(len(row.cells) == len(header.cells) + 1 and row.cells[-1] for row in below)
         and sample.counts_rows(header)
         and (sample.source.text.startswith('"', header.start) or _counts_from_one(below))
     )

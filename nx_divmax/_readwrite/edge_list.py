@@ -40,7 +40,9 @@ def read_edge_list(
 ) -> Contents:
     """Return the graph in an edge list. With a node table, its nodes are the table's."""
     known = dict(zip(table.ids, count())) if table else None
-    sample = detect(source, separators, lambda cells: bool(named_ends(cells)), ids=2, known=known)
+    sample = detect(
+        source, separators, lambda cells: bool(named_ends(cells)), ids=2, known=known or ()
+    )
     size = read_size_line(sample, matrix_market=matrix_market)
     if size:
         layout = EdgeLayout(size.start)
@@ -88,10 +90,11 @@ class _EdgeReader:
 
     def read(self) -> Contents:
         text, start = self.source.text, self.layout.start
+        hashtags = self.has_hashtags and 0 in (self.layout.source, self.layout.target)
         while start < len(text):
             stop = line_end(text, min(start + _BLOCK_CHARACTERS, len(text)))
-            grid = None if self.has_dicts else Grid.split(text[start:stop], self.separator)
-            if grid is None or not self._add_grid(grid):
+            grid = Grid.split(text[start:stop], self.separator, hashtags=hashtags)
+            if grid is None or self.has_dicts or not self._add_grid(grid):
                 block, stop = self._checked_rows(start, stop)
                 self._add_rows(block)
             start = stop
@@ -224,7 +227,8 @@ class _EdgeReader:
     def _check_comments(self) -> None:
         """Without a table, stop if a line that was skipped as a comment starts with a node."""
         for word, row in self.comments.items():
-            if not self.table and word in self.positions and len(row.cells) > 1:
+            could_be_node = word in self.positions or (not self.edges and len(word) > 1)
+            if not self.table and could_be_node and len(row.cells) > 1:
                 raise self.source.error(
                     row.start,
                     f"this could be a comment or an edge of the node {quoted(word)}; "

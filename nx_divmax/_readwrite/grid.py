@@ -33,8 +33,11 @@ class Grid:
     ends: _Positions
 
     @classmethod
-    def split(cls, block: str, separator: str) -> Grid | None:
-        """Return None if there are comments, ragged rows, or quotes that hide anything."""
+    def split(cls, block: str, separator: str, *, hashtags: bool = False) -> Grid | None:
+        """Return None if there are comments, ragged rows, or quotes that hide anything.
+
+        With `hashtags`, the caller will check that each line starts with a node, and is no comment.
+        """
         if "\0" in block or "\xa0" in block or ("'" in block and FORMULA_GUARD.search(block)):
             return None
         data = _bytes_of(block.replace("\r\n", "\n").replace("\r", "\n").strip("\n"))
@@ -43,7 +46,7 @@ class Grid:
             return None
         starts, ends = cells
         # After an empty first cell, a tab may only be indenting a comment.
-        if np.isin(data[starts[:, 0]], (_HASH, _PERCENT, _TAB)).any():
+        if not hashtags and np.isin(data[starts[:, 0]], (_HASH, _PERCENT, _TAB)).any():
             return None
         if separator == SPACE and ((data[starts] == _HASH) & (ends - starts == 1)).any():
             return None

@@ -34,13 +34,16 @@ class Sample:
     rows: list[Row]
 
     @classmethod
-    def take(cls, source: Source, separator: str) -> Sample:
-        """Read the first rows. A fault among them is reported later, if the separator is right."""
+    def take(cls, source: Source, separator: str, nodes: Container[str] = ()) -> Sample:
+        """Read the first rows. One that starts with one of the `nodes` is no comment.
+
+        A fault among them is reported later, if the separator is right.
+        """
         taken, plain = [], 0
         with suppress(DivmaxError):
             for row in rows(source, separator):
-                taken.append(row)
-                plain += not row.commented
+                taken.append(row._replace(commented=row.commented and row.cells[0] not in nodes))
+                plain += not taken[-1].commented
                 if plain == _SAMPLE_ROWS or len(taken) == _MAX_COMMENT_ROWS:
                     break
         return cls(source, separator, taken)
@@ -109,18 +112,17 @@ def detect(
     is_header: Callable[[Sequence[str]], bool],
     *,
     ids: int,
-    known: Container[str] | None = None,
+    known: Container[str],
 ) -> Sample:
-    """Choose the separator of a table whose rows hold `ids` node ids, from `known` if given."""
-    samples = [Sample.take(source, separator) for separator in separators]
+    """Choose the separator of a table whose rows hold `ids` node ids, of which some are `known`."""
+    samples = [Sample.take(source, separator, known) for separator in separators]
     usable = [sample for sample in samples if _has_columns(sample)]
-    if known is not None:
-        fits = [
-            sum(sum(cell in known for cell in row.cells) >= ids for row in sample.body)
-            / len(sample.body)
-            for sample in usable
-        ]
-        usable = [sample for sample, fit in zip(usable, fits, strict=True) if fit == max(fits)]
+    fits = [
+        sum(sum(cell in known for cell in row.cells) >= ids for row in sample.body)
+        / len(sample.body)
+        for sample in usable
+    ]
+    usable = [sample for sample, fit in zip(usable, fits, strict=True) if fit == max(fits)]
     spaced = next((sample for sample in usable if sample.separator == SPACE), None)
     delimited = [
         sample

@@ -5,10 +5,36 @@ from __future__ import annotations
 import re
 from functools import cached_property
 
+from .cells import COMMENT_SIGNS, line_end
 from .layout import SEPARATORS, Sample
 from .source import Source
 
+_BLOCK_CHARACTERS = 1 << 20
 _INSIDE_CELL = r'[^\s,;|"]'
+
+
+class _Hashtags:
+    """The words that start with a comment sign, gathered only if a table asks about one."""
+
+    def __init__(self, text: str) -> None:
+        self._text = text
+
+    def __contains__(self, word: object) -> bool:
+        if not (isinstance(word, str) and word.startswith(COMMENT_SIGNS)):
+            return False
+        is_caption = word.endswith(":") or not word.strip("#%")  # as in "#Nodes: 6"
+        return not is_caption and word in self._words
+
+    @cached_property
+    def _words(self) -> set[str]:
+        pattern, text = re.compile(f"[#%]{_INSIDE_CELL}+"), self._text
+        words: set[str] = set()
+        start = 0
+        while start < len(text):
+            stop = line_end(text, min(start + _BLOCK_CHARACTERS, len(text)))
+            words.update(pattern.findall(text, start, stop))
+            start = stop
+        return words
 
 
 class Mentions:
@@ -16,17 +42,13 @@ class Mentions:
 
     def __init__(self, source: Source) -> None:
         self._source = source
+        self.hashtags = _Hashtags(source.text)
 
     @cached_property
     def early(self) -> set[str]:
         """The cells of the first rows, under any separator."""
         samples = [Sample.take(self._source, separator) for separator in SEPARATORS]
         return {cell for sample in samples for row in sample.plain for cell in row.cells if cell}
-
-    @cached_property
-    def hashtags(self) -> set[str]:
-        """The words that start with a comment sign."""
-        return set(re.findall(f"[#%]{_INSIDE_CELL}+", self._source.text))
 
     def __contains__(self, word: str) -> bool:
         escaped = re.escape(word)

@@ -45,7 +45,7 @@ def read_node_table(source: Source, mentions: Mentions) -> NodeTable:
 class _TableReader:
     def __init__(self, source: Source, mentions: Mentions) -> None:
         self.source, self.mentions = source, mentions
-        self.sample = detect(source, SEPARATORS, names_columns, ids=1)
+        self.sample = detect(source, SEPARATORS, names_columns, ids=1, known=mentions.hashtags)
         self.header, start = find_header(self.sample, mentions)
         self.rows = self._data_rows(line_end(source.text, start) if start else 0)
 

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .cells import SPACE, Row, format_cell, rows, scan
+from .cells import Row, format_cell, rows, scan
 from .contents import BEFORE, FLIPPED, MARKS, Flips
 from .source import Source, splice
 from .values import spell
@@ -68,13 +67,4 @@ class TableEditor:
     def _appended(self, texts: Sequence[str], *, force_quotes: bool = False) -> str:
         """Write cells to go at the end of a row."""
         cells = (format_cell(text, self.separator, force_quotes=force_quotes) for text in texts)
-        return "".join(self._gap + cell for cell in cells)
-
-    @cached_property
-    def _gap(self) -> str:
-        """The separator to write: among white space, whichever the first row uses."""
-        if self.separator != SPACE or not len(self.extents):
-            return self.separator
-        start, end, _ = self.extents[0].tolist()
-        cells = scan(self.source.text, start, SPACE, end)
-        return cells[1][0][0] if len(cells) > 1 else " "
+        return "".join(self.separator + cell for cell in cells)

@@ -129,6 +129,20 @@ def test_a_column_with_another_name_is_offered_as_the_weight(write, notes):
     assert "--weight can name 'calls'" in notes.text
 
 
+@pytest.mark.parametrize("headers", [("", ""), ("source,target\n", "tag,side\n")])
+def test_nothing_but_hashtags(write, headers):
+    edges = write(headers[0] + "#a,#b\n#b,#c\n")
+    G = read_graph(edges, nodes=write(headers[1] + "#a,1\n#b,0\n#c,1\n#lone,0\n", "nodes"))
+    assert (len(G), ties(G)) == (4, {("#a", "#b"): 1, ("#b", "#c"): 1})
+    with pytest.raises(DivmaxError, match="a comment or an edge"):
+        read_graph(edges)
+
+
+def test_comments_among_hashtags(write):
+    G = read_graph(write("#a p\n#note this\nq #a\n"), nodes=write(TABLE + "#a,1\n", "nodes"))
+    assert ties(G) == {("#a", "p"): 1, ("#a", "q"): 1}
+
+
 def test_the_format_settles_the_separator(write):
     assert list(read_graph(write("a b 0,5\n"), format="CSV")) == ["a b 0", "5"]
 

@@ -35,6 +35,8 @@ SAME_NODES = {
     "trailing separators": TABLE.replace("\n", ",\n"),
     "two-line cell": 'id,note,exposure\np,"a\nb",-1\nq,"""x"", y",-1\nr,,1\ns,,1\n',
     "tab inside quotes": '"id" "note" "exposure"\n"p" "a\tb" -1\nq x -1\nr x 1\ns x 1\n',
+    "tabs among spaces": "id exposure\np\t -1\nq -1\nr 1\ns 1\n",
+    "doubled tabs": TABLE.replace(",", "\t\t"),
     "totals": TABLE + "Total,0\n",
 }
 
