@@ -31,7 +31,7 @@ class Instance:
 
 
 def dwave_annealer(instance: Instance) -> tuple[np.ndarray, None]:
-    """It knows no budget, so a price for each flip is bisected: 16 times 2 reads of 1,000 sweeps."""
+    """It knows no budget, so a price per flip is bisected: 16 times 2 reads of 1,000 sweeps."""
     import dimod
     from dwave.samplers import SimulatedAnnealingSampler
 

@@ -33,8 +33,8 @@ def measure(edges: int) -> None:
         tracemalloc.stop()
         gap = "optimal" if result.optimal else f"{100 * result.gap:.2g}%"
         print(
-            f"| {edges:,} | {k:,} | {gap} | {result.seconds:.2f} | {result.seconds / one_pass:,.0f} "
-            f"| {peak / 1e6:,.0f} | {peak / size:.1f} |",
+            f"| {edges:,} | {k:,} | {gap} | {result.seconds:.2f} | "
+            f"{result.seconds / one_pass:,.0f} | {peak / 1e6:,.0f} | {peak / size:.1f} |",
             flush=True,
         )
 

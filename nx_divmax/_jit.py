@@ -43,11 +43,11 @@ class _CompileWatcher(event.Listener):
         self.started = 0.0
 
     def on_start(self, _: event.Event) -> None:
-        self.depth += 1
-        if self.depth == 1:
+        if self.depth == 0:
             self.started = time.perf_counter()
             if run := active_run.get():
                 run.announce_compiling()
+        self.depth += 1
 
     def on_end(self, _: event.Event) -> None:
         self.depth -= 1

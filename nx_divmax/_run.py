@@ -63,6 +63,12 @@ class Run:
             active_run.reset(token)
         return "finished"
 
+    def branch(self, problem: Problem) -> "Run":
+        """A run with the same clock, random numbers and listener, for another problem."""
+        other = Run(problem, self.rng, self.effort, self.deadline, self._progress)
+        other._compiling_announced = self._compiling_announced
+        return other
+
     def scaled(self, count: float) -> int:
         """A count of randomised steps, multiplied by the effort."""
         return math.ceil(count * self.effort)

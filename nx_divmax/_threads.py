@@ -9,7 +9,15 @@ from contextvars import copy_context
 from functools import cache
 from typing import Any, TypeVar
 
+import numpy as np
+import scipy.sparse as sp
+
+from ._model.arrays import Floats, row_blocks
+
 Item = TypeVar("Item")
+
+# A sparse product is cut into blocks of this many entries, however many threads there are.
+ENTRIES_PER_TASK = 250_000
 
 _lock = threading.Lock()
 _limiters: list[Any] = []
@@ -35,6 +43,27 @@ def for_each(work: Callable[[Item], object], items: Sequence[Item]) -> None:
             future.result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def multiplier(matrix: sp.csr_array) -> Callable[[Floats], Floats]:
+    """A function that multiplies the matrix by a vector, on several cores if it is large."""
+    starts, spans = matrix.indptr, list(row_blocks(matrix, 4 * ENTRIES_PER_TASK))
+    blocks = [sp.csr_array((last - first, matrix.shape[1]), dtype=float) for first, last in spans]
+    for block, (first, last) in zip(blocks, spans, strict=True):  # slicing would copy
+        entries = slice(starts[first], starts[last])
+        block.data, block.indices = matrix.data[entries], matrix.indices[entries]
+        block.indptr = starts[first : last + 1] - starts[first]
+
+    def multiply(vector: Floats) -> Floats:
+        product = np.empty(matrix.shape[0])
+
+        def fill(at: int) -> None:
+            product[slice(*spans[at])] = blocks[at] @ vector
+
+        for_each(fill, range(len(spans)))
+        return product
+
+    return multiply
 
 
 @cache

@@ -18,6 +18,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 from .._bounds.lanczos import largest_eigenvalue_bound
 from .._model.arrays import Floats
 from .._run import Run
+from .._threads import multiplier
 
 MOST_ROWS_DENSE = 1500
 _EPSILON = float(np.finfo(float).eps)
@@ -34,12 +35,19 @@ class Quadratic:
     right: Floats
     magnitude: float  # of the terms that were added up to make it, for the rounding allowance
 
-    def apply(self, z: Floats) -> Floats:
-        return self.matrix @ z + (self.left * (self.right @ z) + self.right * (self.left @ z)) / 2
-
     def dense(self) -> Floats:
         product = np.outer(self.left, self.right / 2)
         return self.matrix.toarray() + product + product.T
+
+
+@dataclass(frozen=True)
+class Guess:
+    """The dual solution is about u + shift × scale, with a positive scale, and m about `centre`."""
+
+    u: Floats
+    scale: Floats
+    shift: float
+    centre: Floats
 
 
 @dataclass(frozen=True)
@@ -60,19 +68,17 @@ class Certificate:
         return self.bound - 0.999 * down / variance, self.bound - 0.999 * up / variance
 
 
-def certify(
-    form: Quadratic, guess: Floats, scale: Floats, shift: float, most_steps: int, run: Run
-) -> Certificate:
-    """Bound the form with u = guess + t × scale for a good t. `scale` must be positive."""
-    if len(guess) > MOST_ROWS_DENSE:
-        return _by_lanczos(form, guess, scale, most_steps, run)
-    negated = -form.dense()
+def certify(form: Quadratic, guess: Guess, most_steps: int, run: Run) -> Certificate:
+    """Bound the form. `most_steps` limits the iterative methods that a large one needs."""
+    if len(guess.u) > MOST_ROWS_DENSE:
+        return _by_lanczos(form, guess, most_steps, run)
+    negated, shift = -form.dense(), guess.shift
 
     def attempt(shift: float) -> Certificate:
         run.checkpoint()
-        return _by_cholesky(form, negated, guess + shift * scale, shift)
+        return _by_cholesky(form, negated, guess.u + shift * guess.scale, shift)
 
-    # The bound is infinite up to some t and convex beyond, so walk downhill.
+    # The bound is infinite up to some shift and convex beyond, so walk downhill.
     best, factor = attempt(shift), 2.0
     if best.bound < math.inf:
         while best.shift > 1e-9 and (lower := attempt(best.shift / factor)).bound < best.bound:
@@ -104,15 +110,17 @@ def _by_cholesky(form: Quadratic, negated: Floats, u: Floats, shift: float) -> C
     return Certificate(bound if math.isfinite(bound) else math.inf, shift, centre, factor)
 
 
-def _by_lanczos(
-    form: Quadratic, guess: Floats, scale: Floats, most_steps: int, run: Run
-) -> Certificate:
-    size, root = len(guess), 1 / np.sqrt(scale)
+def _by_lanczos(form: Quadratic, guess: Guess, most_steps: int, run: Run) -> Certificate:
+    size, root, multiply = len(guess.u), 1 / np.sqrt(guess.scale), multiplier(form.matrix)
 
-    def excess(z: Floats) -> Floats:
-        """Q − Diag(guess), in coordinates in which `scale` is 1."""
+    def excess(scaled_z: Floats) -> Floats:
+        """Q − Diag(u), in coordinates in which the guess's scale is 1."""
         run.checkpoint()
-        return root * (form.apply(root * z) - guess * root * z)
+        z = root * scaled_z
+        image = multiply(z) - guess.u * z
+        if form.left.any():
+            image += (form.left * (form.right @ z) + form.right * (form.left @ z)) / 2
+        return root * image
 
     top = largest_eigenvalue_bound(
         excess, size, run, tolerance=0.2, margin=5e-4, most_steps=most_steps
@@ -121,11 +129,11 @@ def _by_lanczos(
     shift = top + least
     scaled = LinearOperator((size, size), lambda z: shift * z - excess(z), dtype=float)
     target = root * form.linear / 2
-    y, _ = cg(scaled, target, rtol=1e-7, maxiter=most_steps)
+    y, _ = cg(scaled, target, guess.centre / root, rtol=1e-5, maxiter=most_steps)
     # With r = b − Hy, bᵀH⁻¹b = y·(b + r) + rᵀH⁻¹r however poor y is.
     residual = target - scaled @ y
     corner = float(y @ (target + residual) + residual @ residual / least)
-    u = guess + shift * scale
+    u = guess.u + shift * guess.scale
     bound = form.constant + float(u.sum()) + corner * (1 + 1e-10) + _summing_allowance(form, u)
     return Certificate(bound if math.isfinite(bound) else math.inf, max(shift, 1e-8))
 

@@ -60,7 +60,7 @@ def priced_bound(
     for _ in range(6 if len(part.pairs) else 0):  # for the multipliers of the exclusions
         core.improve(6 if large else 12, 1e-8 * run.bound, run)
     run.checkpoint("bound", 0.7)
-    certificate = core.certify(30 if large else 80, run, 120 if large else 300)
+    certificate = core.certify(30 if large else 80, run, 200 if large else 300)
     found.tighten(certificate.bound, run)
     return found
 

@@ -7,18 +7,17 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse as sp
 
+from .. import _threads
 from .._model.arrays import Floats, Mask, row_blocks, row_sums, with_data
 from .._model.knapsack import Knapsack
 from .._run import Run
-from .._threads import for_each
 from . import terms
-from .dual import Certificate, Quadratic, certify
+from .dual import Certificate, Guess, Quadratic, certify
 from .iterate import Iterate
 from .spheres import climb
 
-_ENTRIES_PER_TASK = 400_000
 # Penalties, as multiples of the objective's own curvature along each kind of constraint.
-_PRICE_PENALTY, _PRODUCT_PENALTY, _TRIANGLE_PENALTY, _EXCLUSION_PENALTY = 10.0, 3.0, 0.7, 4.0
+_PRICE_PENALTY, _PRODUCT_PENALTY, _TRIANGLE_PENALTY, _EXCLUSION_PENALTY = 4.0, 3.0, 0.7, 4.0
 _FROZEN = 1e-9  # a pace at which the multipliers stand still
 
 
@@ -42,7 +41,7 @@ class Relaxation:
         self._constant = knapsack.offset + float(gain.sum()) / 2 + float(sums.sum()) / 4
         self._linear = (gain + sums) / 2
         self._spare = np.append(-cost / 2, knapsack.budget - cost.sum() / 2)
-        self._blocks = list(row_blocks(matrix, _ENTRIES_PER_TASK))
+        self._blocks = list(row_blocks(matrix, _threads.ENTRIES_PER_TASK))
         norms = np.sqrt(row_sums(with_data(matrix, matrix.data**2)))
         paid = np.abs(gain) + self.price * cost
         self._stiffness = norms / 2 + paid / 100 + 1e-12 * paid.max() + 1e-100
@@ -68,7 +67,9 @@ class Relaxation:
         """Climb with the multipliers fixed, then move them. `pace` scales the penalties."""
         state, cuts, matrix = self.state, self.state.triangles, self.knapsack.interplay
         cut_penalty, curvature = self._cut_penalty(pace)
-        give = float((self._spare[:-1] ** 2 / curvature[:-1]).sum()) or 1.0
+        # How far the relaxed cost gives way to the price; decided moves hardly do.
+        loose = 1.1 - state.vectors[:-1, 0] ** 2
+        give = float((loose * self._spare[:-1] ** 2 / curvature[:-1]).sum()) or 1.0
         price_penalty = np.full(len(state.prices), _PRODUCT_PENALTY / give / len(state.prices))
         price_penalty[0] = _PRICE_PENALTY / give
         price_penalty *= pace
@@ -84,7 +85,7 @@ class Relaxation:
                 block(0)
             else:
                 terms.objective(*arrays, vectors, gradient, 0, 0)  # compile in this thread
-                for_each(block, range(len(parts)))
+                _threads.for_each(block, range(len(parts)))
             gradient[-1] = 0
             value = self._constant + sum(parts.tolist())
             value += terms.triangles(
@@ -99,7 +100,7 @@ class Relaxation:
             self.estimate = value
             return value
 
-        vectors, used = climb(evaluate, state.vectors.copy(), curvature, steps, enough, run)
+        vectors, used = climb(evaluate, state.vectors, curvature, steps, enough, run)
         self.work += used * (
             vectors.shape[1] * (matrix.nnz + 5 * len(cuts) + 30 * len(vectors)) + 50_000
         )
@@ -132,9 +133,11 @@ class Relaxation:
             fitted.shake(0.2, run)
         fitted.improve(steps, 1e-10 * self._scale().sum(), run, _FROZEN)
         form, along = fitted.lagrangian(), fitted.state.vectors[:-1, 0]
-        guess = fitted._norms / 2 + form.left * form.right
+        u = fitted._norms / 2 + form.left * form.right
         scale = fitted._scale() / (1.1 - along**2)  # raising u is cheap where a move is decided
-        certificate = certify(form, guess, scale, self.state.shift, most_lanczos_steps, run)
+        certificate = certify(
+            form, Guess(u, scale, self.state.shift, along), most_lanczos_steps, run
+        )
         self.state = replace(self.state, shift=certificate.shift)
         self.work = fitted.work + min(len(along), 1500) ** 3 // 4 + 3_000_000
         return certificate
@@ -142,7 +145,7 @@ class Relaxation:
     def lagrangian(self) -> Quadratic:
         """The objective plus each constraint times its multiplier: no less, where they hold."""
         count, cuts, prices = len(self.knapsack), self.state.triangles, self.state.prices
-        matrix = self.knapsack.interplay / 4
+        matrix = with_data(self.knapsack.interplay, self.knapsack.interplay.data / 4)
         linear, constant = self._linear, self._constant + float(cuts.multipliers.sum())
         magnitude = abs(self.knapsack.offset) + float(np.abs(self.knapsack.gain).sum())
         magnitude += 4 * float(np.abs(matrix.data).sum() + np.abs(cuts.multipliers).sum())

@@ -27,7 +27,7 @@ def climb(
     """
     moves, bends = np.empty((2, _MEMORY, vectors.size))
     products = np.zeros(_MEMORY)
-    gradient, trial_gradient, trial, direction = (np.empty_like(vectors) for _ in range(4))
+    vectors, gradient, trial_gradient, trial, direction = (_aligned(vectors) for _ in range(5))
     value, used, stored = evaluate(vectors, gradient), 1, 0
     while used < steps:
         promise = _direction(gradient, curvature, moves, bends, products, stored, direction)
@@ -50,6 +50,15 @@ def climb(
         vectors, trial, value = trial, vectors, trial_value
         gradient, trial_gradient = trial_gradient, gradient
     return vectors, used
+
+
+def _aligned(rows: Floats) -> Floats:
+    """A copy that starts on a cache line, so that fetching a row of 8 takes one miss, not two."""
+    room = np.empty(rows.size + 8)
+    start = -room.ctypes.data % 64 // 8
+    copy = room[start : start + rows.size].reshape(rows.shape)
+    copy[:] = rows
+    return copy
 
 
 @vector_kernel

@@ -12,6 +12,7 @@ from .annealing import anneal
 from .branching import Tree
 from .repacking import repack
 from .selection import offer_polished
+from .two_sides import solved_on_two_sides
 
 # Allowances of work, in multiply-adds; 1e9 is about half a second.
 _PROOF_WORK = 1.2e9
@@ -22,7 +23,10 @@ _MOST_MOVES_TO_SCREEN = 20_000
 
 def solve(problem: Problem, run: Run) -> None:
     with single_threaded_blas():
-        priced = search(problem, run, greedy_start(problem, run))
+        shortlist = greedy_start(problem, run)
+        if solved_on_two_sides(problem, run, solve):
+            return
+        priced = search(problem, run, shortlist)
         if priced is None:
             return
         slack, moves = priced.slack(run), problem.moves

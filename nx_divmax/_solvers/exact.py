@@ -13,6 +13,7 @@ from .._run import Run
 from .._threads import single_threaded_blas
 from . import auto
 from .branching import Tree
+from .two_sides import solved_on_two_sides
 
 # The linearisation is tight enough for HiGHS where moves average at most this many ties.
 _MOST_NEIGHBOURS_FOR_MILP = 7
@@ -22,6 +23,8 @@ MOST_MOVES, MOST_TIES = 20_000, 400_000
 def solve(problem: Problem, run: Run) -> None:
     with single_threaded_blas():
         shortlist = auto.greedy_start(problem, run)
+        if solved_on_two_sides(problem, run, solve):
+            return
         if not run.proven:
             # The bound's price is near the greedy one; this spares a hopeless problem the search.
             _check_size(settled(shortlist.kernel, 1.5 * shortlist.price, 1.5 * shortlist.price))

@@ -8,7 +8,7 @@ import pytest
 
 import nx_divmax as dm
 from nx_divmax import _threads
-from nx_divmax._certificate import relaxation
+from nx_divmax._certificate import dual
 from nx_divmax._solvers import greedy
 
 
@@ -47,7 +47,8 @@ def test_the_scale_of_weights_and_costs_does_not_matter(factor, whole):
 
 
 def test_the_number_of_threads_does_not_matter(monkeypatch):
-    monkeypatch.setattr(relaxation, "_ENTRIES_PER_TASK", 300)
+    monkeypatch.setattr(_threads, "ENTRIES_PER_TASK", 100)
+    monkeypatch.setattr(dual, "MOST_ROWS_DENSE", 100)
     matrix, exposure, _ = network(2)
     results = []
     for threads in (1, 3):
