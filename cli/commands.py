@@ -11,7 +11,7 @@ import nx_divmax as dm
 from nx_divmax._bounds import BOUNDS
 from nx_divmax._readwrite.output import Output
 from nx_divmax._readwrite.selection import shown_names
-from nx_divmax._result import _figure
+from nx_divmax._result import readable
 from nx_divmax._solvers import METHODS
 
 from . import options, report
@@ -91,6 +91,10 @@ def flip(
             job.network, job.amount(budget), method, progress=progress, **job.solving
         )
     destination.write(job.selection, result.changes)
+    if plot:  # before printing, which ends the command if the reader of a pipe has left
+        from nx_divmax._drawing import save_changes
+
+        save_changes(job.network, result, plot, shown_names(job.file))
     report.note_changed_scale(job, result)
     if as_json:
         fields = report.result_fields(job, result)
@@ -99,9 +103,6 @@ def flip(
         report.say_changes(job, result, show_all=show_all)
         say(f"Wrote {destination.path}")
     if plot:
-        from nx_divmax._drawing import save_changes
-
-        save_changes(job.network, result, plot, shown_names(job.file))
         (note if as_json else say)(f"Wrote {plot}")
 
 
@@ -126,8 +127,8 @@ def bound(budget: Budget, method: str, as_json: bool, **given: Any) -> None:
         say_json(job.summary(before) | {"upper_bound": upper, "budget": k, "method": method})
     else:
         report.say_size(job)
-        say(f"Diversity index: {_figure(before)}")
-        say(f"Upper bound for a budget of {_figure(k)}, by {method}: {_figure(upper)}")
+        say(f"Diversity index: {readable(before)}")
+        say(f"Upper bound for a budget of {readable(k)}, by {method}: {readable(upper)}")
 
 
 @click.command()
@@ -158,14 +159,15 @@ def curve(
     amounts = [job.amount(budget) for budget in budgets]
     with ProgressBar() as progress:
         results = dm.diversity_curve(job.network, amounts, method, progress=progress, **job.solving)
+    if plot:
+        from nx_divmax._drawing import save_curve
+
+        save_curve(results, plot)
     if as_json:
         say_json(_listing(job, results))
     else:
         report.say_results(job, results, by_method=False)
     if plot:
-        from nx_divmax._drawing import save_curve
-
-        save_curve(results, plot)
         (note if as_json else say)(f"Wrote {plot}")
 
 

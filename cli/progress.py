@@ -7,7 +7,7 @@ import sys
 import time
 from typing import Any, Self
 
-from nx_divmax._result import _figure
+from nx_divmax._result import readable
 
 from .terminal import note
 
@@ -40,7 +40,7 @@ class ProgressBar:
                 self._bar = tqdm(total=1, bar_format=layout, leave=False, dynamic_ncols=True)
             self._bar.n = share
             self._bar.set_description_str(f"{self.caption} {stage}".strip(), refresh=False)
-            self._bar.set_postfix_str(f"index {_figure(index)}, bound {_figure(bound)}")
+            self._bar.set_postfix_str(f"index {readable(index)}, bound {readable(bound)}")
 
     def _say_compiling(self) -> None:
         if not self._said_compiling:

@@ -12,7 +12,7 @@ from nx_divmax._errors import option
 from nx_divmax._explain import count_sides, explain_changes
 from nx_divmax._readwrite.notes import counted
 from nx_divmax._readwrite.selection import shown_names
-from nx_divmax._result import _figure
+from nx_divmax._result import readable
 
 from .job import Job
 from .terminal import note, say, say_table
@@ -40,8 +40,8 @@ def say_index(job: Job) -> None:
     share = f" (the index is {100 * index / expected:.0f}% of that)" if expected else ""
     say_size(job)
     say(f"Sides by {job.selection.attr}: {', '.join(split)}")
-    say(f"Diversity index: {_figure(index)}")
-    say(f"Expected if the exposures were shuffled: {_figure(expected)}{share}")
+    say(f"Diversity index: {readable(index)}")
+    say(f"Expected if the exposures were shuffled: {readable(expected)}{share}")
 
 
 def say_changes(job: Job, result: dm.DiversityResult, *, show_all: bool) -> None:
@@ -57,7 +57,7 @@ def say_changes(job: Job, result: dm.DiversityResult, *, show_all: bool) -> None
         [
             names.get(change.node, str(change.node)),
             *map(_value, (change.before, change.after)),
-            *map(_figure, (change.contribution, change.cost)),
+            *map(readable, (change.contribution, change.cost)),
             *(f"#{n:,}" for n in (change.echo_rank, change.degree_rank, change.pagerank_rank)),
         ]
         for change in shown
@@ -92,10 +92,10 @@ def say_results(job: Job, results: Sequence[dm.DiversityResult], *, by_method: b
     header = ["method" if by_method else "budget", "changes", "index", "bound", "gap", "seconds"]
     rows = [
         [
-            result.method if by_method else _figure(result.budget),
+            result.method if by_method else readable(result.budget),
             f"{len(result.changes):,}",
-            _figure(result.index),
-            _figure(result.upper_bound),
+            readable(result.index),
+            readable(result.upper_bound),
             "optimal" if result.optimal else f"{max(result.gap, 1e-4):.2%}",
             f"{result.seconds:.2f}",
             _CUT_SHORT.get(result.status, ""),
@@ -103,7 +103,7 @@ def say_results(job: Job, results: Sequence[dm.DiversityResult], *, by_method: b
         for result in results
     ]
     say_size(job)
-    say(f"Diversity index before any change: {_figure(results[0].index_before)}")
+    say(f"Diversity index before any change: {readable(results[0].index_before)}")
     say()
     say_table([*header, ""], rows, text_columns=int(by_method))
 

@@ -116,15 +116,15 @@ class DiversityResult:
         shown = math.ceil(percent * 10**digits) / 10**digits
         return (
             f"This is at most {shown:.{digits}f}% below the best possible, "
-            f"which is no more than {_figure(self.upper_bound)}."
+            f"which is no more than {readable(self.upper_bound)}."
         )
 
     def _summary(self) -> list[str]:
         count = len(self.changes)
         return [
-            f"Diversity index {_figure(self.index_before)} -> {_figure(self.index)} with "
+            f"Diversity index {readable(self.index_before)} -> {readable(self.index)} with "
             f"{count:,} change{'' if count == 1 else 's'}, "
-            f"cost {_figure(self.cost)} of {_figure(self.budget)}, "
+            f"cost {readable(self.cost)} of {readable(self.budget)}, "
             f"by {self.method}{_CUT_SHORT.get(self.status, '')}.",
             self._guarantee(),
         ]
@@ -152,5 +152,5 @@ class DiversityResult:
         )
 
 
-def _figure(number: float) -> str:
+def readable(number: float) -> str:
     return f"{number:,.0f}" if 1e7 <= number < 1e15 else f"{number:,.7g}"

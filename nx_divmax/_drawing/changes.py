@@ -8,7 +8,7 @@ import numpy as np
 
 from .._model.arrays import Floats
 from .._model.network import Network
-from .._result import DiversityResult, _figure
+from .._result import DiversityResult, readable
 from .figure import BLUE, INK, MUTED, RED, axes_to_draw_on, saving
 from .layout import PANEL
 from .scene import RING, Scene, compose
@@ -76,8 +76,8 @@ def save_changes(
 def _draw(scene: Scene, result: DiversityResult, ax: "Axes") -> "Axes":
     count = len(result.changes)
     titles = (
-        f"Before: index {_figure(result.index_before)}",
-        f"After {count:,} change{'' if count == 1 else 's'}: index {_figure(result.index)}",
+        f"Before: index {readable(result.index_before)}",
+        f"After {count:,} change{'' if count == 1 else 's'}: index {readable(result.index)}",
     )
     for centre, exposure, title in zip(_CENTRES, (scene.before, scene.after), titles, strict=True):
         xy = scene.xy + np.array([centre, 0])

@@ -7,7 +7,7 @@ from os import PathLike
 from typing import TYPE_CHECKING
 
 from .._errors import DivmaxError
-from .._result import DiversityResult, _figure
+from .._result import DiversityResult, readable
 from .figure import BLUE, INK, MUTED, axes_to_draw_on, saving
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ def draw_curve(results: Iterable[DiversityResult], *, ax: "Axes | None" = None) 
         ax.plot(budgets, indices, color=colour, marker=marker, ms=4.5, lw=1.8, label=label)
     _draw_band(ax, results)
     start = results[0].index_before
-    ax.axhline(start, color=MUTED, lw=1, ls=":", label=f"before any change ({_figure(start)})")
+    ax.axhline(start, color=MUTED, lw=1, ls=":", label=f"before any change ({readable(start)})")
     _dress(ax, whole_budgets=all(_budget(result) % 1 == 0 for result in results))
     return ax
 
@@ -93,7 +93,7 @@ def _dress(ax: "Axes", whole_budgets: bool) -> None:
     ax.set_ylim(bottom=0)
     ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=whole_budgets))
     for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_formatter(lambda value, _: _figure(value))
+        axis.set_major_formatter(lambda value, _: readable(value))
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines[["left", "bottom"]].set_color(MUTED)
     ax.grid(axis="y", color="#e8e8e8")

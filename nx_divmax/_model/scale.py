@@ -117,7 +117,7 @@ def _from_range(values: Any, low: Any, high: Any) -> tuple[Floats, Scale]:
         labels = _distinct(values)
         raise DivmaxError(
             f"A range needs numbers, but the values are {some(labels)}. "
-            f"Name each label instead, such as {_example_scale(labels)}."
+            + _scale_to_fill_in(labels)
         )
     outside = (values < min(low, high)) | (values > max(low, high))
     if outside.any():
@@ -143,7 +143,7 @@ def _from_labels(values: Any, scale: Mapping[Any, Any]) -> tuple[Floats, Scale]:
     if unnamed := [label for label in labels if label not in scale]:
         raise DivmaxError(
             f"{option('scale')} does not name the values {some(unnamed)}. "
-            f"Name every one, such as {_example_scale(labels)}."
+            + _scale_to_fill_in(labels)
         )
     # The graph's own labels come first, as they have the type that the caller stores.
     low, high = (next((x for x in [*labels, *scale] if scale[x] == end), None) for end in (-1, 1))
@@ -174,7 +174,7 @@ def _two_sides(labels: list[Any]) -> dict[Any, int]:
             return {labels[0]: -1, labels[1]: 1}
     raise DivmaxError(
         f"The values {some(labels)} are neither numbers in [-1, 1] nor two sides. "
-        f"Say where each stands from -1 to 1, such as {_example_scale(labels)}."
+        + _scale_to_fill_in(labels)
     )
 
 
@@ -196,8 +196,13 @@ def _number_in(label: Any) -> float | None:
         return None
 
 
-def _example_scale(labels: list[Any]) -> str:
-    shown = labels[:7] if len(labels) > 1 else [*labels, "other"]
-    places = np.linspace(-1, 1, len(shown)).round(2).tolist()
-    example = {label: int(x) if x % 1 == 0 else x for label, x in zip(shown, places, strict=True)}
-    return option("scale", example)
+def _scale_to_fill_in(labels: list[Any]) -> str:
+    """Suggest no numbers: only the user knows the order, and a guess would be pasted."""
+    return "Give each its place from -1 to 1: " + option(
+        "scale", dict.fromkeys(labels[:7], _Blank())
+    )
+
+
+class _Blank:
+    def __repr__(self) -> str:
+        return "?"

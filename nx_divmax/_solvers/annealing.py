@@ -33,7 +33,7 @@ def anneal(knapsack: Knapsack, price: float, run: Run) -> None:
         return
     work = _sweep_work(knapsack)
     brief, long = min(1000, 2_000_000 // work), min(12_000, max(40_000_000 // work, 80))
-    plan = [brief, brief, long // 2, long] if brief >= 300 else [long]
+    plan = [brief, brief, long // 2, long, long, long] if brief >= 300 else [long]
     results: list[float] = []
     for done, sweeps in enumerate(plan):
         shares = (sum(plan[:done]) / sum(plan), sum(plan[: done + 1]) / sum(plan))

@@ -16,7 +16,7 @@ from .two_sides import solved_on_two_sides
 
 # Allowances of work, in multiply-adds; 1e9 is about half a second.
 _PROOF_WORK = 1.2e9
-_CUTTING_WORK = 2.5e8
+_CUTTING_WORK = 7e8
 MOST_MOVES_TO_PROVE = 330
 _MOST_MOVES_TO_SCREEN = 20_000
 

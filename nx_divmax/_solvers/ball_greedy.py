@@ -6,11 +6,11 @@ A node still goes all the way to −1 or 1, but only if that keeps the change wi
 import math
 
 import numpy as np
-import scipy.sparse as sp
 
 from .._model.arrays import Floats, Integers, value_per_cost
 from .._model.problem import Problem
 from .._run import Run
+from .greedy import first_of_each_node, offer_best_prefix
 
 _FREE = 1e-100  # stands in for a cost of 0, so that free moves rank first, by their gain
 _EXCHANGES = 200
@@ -25,15 +25,8 @@ def solve_simple(problem: Problem, run: Run) -> None:
     moves = problem.moves
     step = moves.target - problem.ties.exposure[moves.node]
     order = np.argsort(-value_per_cost(moves.gain, moves.cost), kind="stable")
-    order = order[step[order] ** 2 <= problem.alpha]
-    order = order[np.sort(np.unique(moves.node[order], return_index=True)[1])]  # one for each node
-    in_ball = np.cumsum(step[order] ** 2) <= problem.alpha
-    order = order[in_ball & (np.cumsum(moves.cost[order]) <= problem.budget)]
-    nodes = moves.node[order]
-    with_earlier = sp.tril(problem.ties.adjacency[nodes][:, nodes]) @ step[order]
-    prefix_gains = np.cumsum(np.append(0, moves.gain[order] - 2 * step[order] * with_earlier))
-    order = order[: prefix_gains.argmax()]
-    run.offer(moves.node[order], moves.target[order])
+    order = first_of_each_node(problem, order[step[order] ** 2 <= problem.alpha])
+    offer_best_prefix(problem, order[np.cumsum(step[order] ** 2) <= problem.alpha], run)
 
 
 def solve_iterative(problem: Problem, run: Run) -> None:

@@ -25,9 +25,17 @@ class Shortlist(NamedTuple):
 def solve_simple(problem: Problem, run: Run) -> None:
     """S-Greedy: take moves in the order of their lone gain per cost, and keep the best prefix."""
     run.checkpoint("greedy", 0)
+    order = first_of_each_node(problem, _most_promising(problem, problem.budget, at_least=0))
+    offer_best_prefix(problem, order, run)
+
+
+def first_of_each_node(problem: Problem, order: Integers) -> Integers:
+    return order[np.sort(np.unique(problem.moves.node[order], return_index=True)[1])]
+
+
+def offer_best_prefix(problem: Problem, order: Integers, run: Run) -> None:
+    """Of the affordable beginnings of a list of moves, offer the one that gains most."""
     moves = problem.moves
-    order = _most_promising(problem, problem.budget, at_least=0)
-    order = order[np.sort(np.unique(moves.node[order], return_index=True)[1])]  # one for each node
     order = order[np.cumsum(moves.cost[order]) <= problem.budget]
     nodes, targets = moves.node[order], moves.target[order]
     step = targets - problem.ties.exposure[nodes]

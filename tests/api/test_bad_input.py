@@ -26,7 +26,7 @@ MATRIX = sp.csr_array([[0.0, 1], [1, 0]])
         (path([1, np.inf, 1]), {}, "infinite"),
         (path([1, 4, 7]), {}, r"1, 4, 7.*scale=\(1, 7\)"),
         (path([3, 3, 3]), {}, r"scale=\(0, 3\)"),
-        (path("lnc"), {}, r"scale=\{'l': -1, 'n': 0, 'c': 1\}"),
+        (path("lnc"), {}, r"from -1 to 1: scale=\{'l': \?, 'n': \?, 'c': \?\}"),
         (path("lll"), {}, "neither numbers"),
         (path(["l", 1, 1]), {}, "neither numbers"),
         (path(["0.2", "0.4", "0.2"]), {}, "numbers as text"),
@@ -76,7 +76,7 @@ def test_the_error_names_cause_and_remedy(G, options, message):
 
 
 def test_the_command_line_is_told_its_own_flags():
-    with command_line_spelling(), pytest.raises(dm.DivmaxError, match="--scale l=-1,n=0,c=1"):
+    with command_line_spelling(), pytest.raises(dm.DivmaxError, match=r"--scale l=\?,n=\?,c=\?"):
         dm.diversity_index(path("lnc"))
 
 

@@ -68,6 +68,13 @@ def test_any_kind_of_seed_fixes_the_result(seed):
     assert first.changes != other.changes
 
 
+def test_an_unlimited_budget_makes_the_start_irrelevant():
+    G = nx.karate_club_graph()
+    blurred = dict(enumerate(np.random.default_rng(0).uniform(-1, 1, len(G))))
+    result = dm.maximize_diversity(G, len(G), attr=blurred, weight=None)
+    assert (result.index, result.optimal) == (244, True)  # four times the maximum cut
+
+
 def test_s_greedy_returns_its_best_prefix():
     G = nx.complete_graph(6)
     result = dm.maximize_diversity(G, 6, "s-greedy", attr=dict.fromkeys(G, 1))
