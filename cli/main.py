@@ -1,4 +1,4 @@
-"""The entry point: the group of commands, and the one place where errors become messages."""
+"""The group of commands, and the one place where errors become messages."""
 
 from __future__ import annotations
 

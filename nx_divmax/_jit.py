@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import numba
 from numba.core import event
 
-from ._run import active_run
+from ._active import active_run
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -7,10 +7,10 @@ at any moment, by the time limit or by Ctrl-C, and the answer is still valid.
 import math
 import time
 from collections.abc import Callable
-from contextvars import ContextVar
 
 import numpy as np
 
+from ._active import active_run
 from ._model.arrays import Floats, Integers, Mask
 from ._model.choice import Choice
 from ._model.knapsack import Knapsack
@@ -21,8 +21,6 @@ Progress = Callable[[str, float, float, float], object]
 # A choice is optimal if none can beat it by more than this share of its index.
 TOLERANCE = 1e-9
 _REPORT_SECONDS = 0.1
-
-active_run: ContextVar["Run | None"] = ContextVar("active_run", default=None)
 
 
 class OutOfTime(Exception):

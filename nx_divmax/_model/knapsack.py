@@ -6,8 +6,11 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
+from .._active import checkpoint
 from .arrays import Floats, Integers, Mask, row_blocks
 from .problem import Problem
+
+_ENTRIES_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class Knapsack:
         interplay = _submatrix(problem.ties.adjacency, node)
         starts = interplay.indptr
         for first, last in row_blocks(interplay):
+            checkpoint()
             entries = slice(starts[first], starts[last])
             own_step = np.repeat(step[first:last], np.diff(starts[first : last + 1]))
             interplay.data[entries] *= -own_step * step[interplay.indices[entries]]
@@ -90,7 +94,15 @@ class Knapsack:
 
 def _submatrix(matrix: sp.csr_array, rows: Integers) -> sp.csr_array:
     """A copy with the same index types whatever the input's, so kernels compile once."""
-    part = matrix[rows][:, rows]
+    sizes = np.cumsum(matrix.indptr[rows + 1] - matrix.indptr[rows])
+    cuts = np.searchsorted(
+        sizes, np.arange(_ENTRIES_AT_ONCE, sizes.max(initial=0), _ENTRIES_AT_ONCE)
+    )
+    blocks = []
+    for some_rows in np.split(rows, cuts):
+        checkpoint()
+        blocks.append(matrix[some_rows][:, rows])
+    part = sp.vstack(blocks, format="csr") if len(cuts) else blocks[0]
     index_type = np.int32 if part.nnz < 2**31 else np.int64
     indices, starts = (a.astype(index_type, copy=False) for a in (part.indices, part.indptr))
     return sp.csr_array((part.data, indices, starts), shape=part.shape)

@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from .._active import checkpoint
 from .arrays import Mask, with_data
 from .knapsack import Knapsack
 from .problem import Problem
@@ -39,6 +40,7 @@ def settled(knapsack: Knapsack, low: float, high: float = math.inf, slack: float
     taken = ~free
     sure_gain = knapsack.gain
     while True:
+        checkpoint()
         help_left = 2 * (helping @ free.astype(float))
         best = sure_gain + help_left
         dropped = free & (best <= low * knapsack.cost - slack)

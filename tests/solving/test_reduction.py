@@ -30,6 +30,15 @@ def test_the_knapsack_has_the_problems_optimum(cases):
             assert best_affordable(knapsack) == pytest.approx(gain, abs=error)
 
 
+def test_building_in_blocks_changes_nothing(cases, monkeypatch):
+    for case in cases(20):
+        problem = new_run(case).problem
+        at_once = Knapsack.of(problem).interplay.toarray()
+        with monkeypatch.context() as patch:
+            patch.setattr("nx_divmax._model.knapsack._ENTRIES_AT_ONCE", 3)
+            assert np.array_equal(Knapsack.of(problem).interplay.toarray(), at_once)
+
+
 def test_gains_are_multiples_of_the_spacing(cases):
     spaced = 0
     for case in cases(200):
