@@ -42,7 +42,8 @@ def largest_eigenvalue_bound(
         norms.append(float(np.linalg.norm(image)))
         last = norms[-1] < 1e-150 or len(norms) >= most_steps
         if last or len(norms) % max(10, len(norms) // 100 * 10) == 0:
-            roots = eigvalsh_tridiagonal(np.array(diagonal), np.array(norms[:-1]))
+            # Of LAPACK's drivers, this one copes with repeated roots and keeps them in order.
+            roots = eigvalsh_tridiagonal(diagonal, norms[:-1], lapack_driver="sterf")
             height = np.log(np.maximum(norms, 1e-300)).sum() + math.log(math.sqrt(size) / RISK)
             excess = _distance_past_roots(roots, height)
             if last or excess <= max(tolerance * abs(roots[-1]), margin):
