@@ -11,6 +11,8 @@ import tracemalloc
 from functools import partial
 from statistics import median
 
+import numpy as np
+
 import nx_divmax as dm
 from nx_divmax.datasets._two_camps import two_camps_arrays
 
@@ -31,7 +33,8 @@ def measure(edges: int) -> None:
         solve()
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        gap = "optimal" if result.optimal else f"{100 * result.gap:.2g}%"
+        percent = np.format_float_positional(100 * result.gap, 2, fractional=False, trim="-")
+        gap = "optimal" if result.optimal else f"{percent}%"
         print(
             f"| {edges:,} | {k:,} | {gap} | {result.seconds:.2f} | "
             f"{result.seconds / one_pass:,.0f} | {peak / 1e6:,.0f} | {peak / size:.1f} |",
