@@ -69,11 +69,12 @@ def cut(priced: PricedBound, rank: int, allowance: float, run: Run) -> None:
     if core is None or round_work(core, rank) > allowance:
         return
     run.checkpoint("proof", 0)
-    start = core.work
+    start, first_gap = core.work, run.bound - run.best.gain
     for certificate in tighter_certificates(core, rank, 20, run):
         priced.tighten(certificate.bound, run)
         if run.proven or core.work - start + round_work(core, rank) > allowance:
             return
+        run.checkpoint("proof", 1 - (run.bound - run.best.gain) / first_gap)
 
 
 def _worth_searching(kernel: Knapsack, priced: PricedBound, run: Run) -> Knapsack:
