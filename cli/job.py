@@ -10,7 +10,6 @@ import click
 
 import nx_divmax as dm
 from nx_divmax._model.network import Network
-from nx_divmax._readwrite.atomic import check_writable
 from nx_divmax._readwrite.formats import GraphFile, read_file
 from nx_divmax._readwrite.selection import Selection, select
 
@@ -77,4 +76,3 @@ def check_picture(path: Path | None) -> None:
 
         check_picture_path(path)
         require_matplotlib()
-        check_writable(path)

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from .. import _threads
-from .._model.arrays import Floats, Mask, row_blocks, row_sums, with_data
+from .._model.arrays import Floats, Mask, row_blocks, row_norms, row_sums, with_data
 from .._model.knapsack import Knapsack
 from .._run import Run
 from . import terms
@@ -42,7 +42,7 @@ class Relaxation:
         self._linear = (gain + sums) / 2
         self._spare = np.append(-cost / 2, knapsack.budget - cost.sum() / 2)
         self._blocks = list(row_blocks(matrix, _threads.ENTRIES_PER_TASK))
-        norms = np.sqrt(row_sums(with_data(matrix, matrix.data**2)))
+        norms = row_norms(matrix)
         paid = np.abs(gain) + self.price * cost
         self._stiffness = norms / 2 + paid / 100 + 1e-12 * paid.max() + 1e-100
         rival = np.append(self._stiffness, 0)[knapsack.twin]

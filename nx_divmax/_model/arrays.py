@@ -34,6 +34,10 @@ def row_sums(matrix: sp.csr_array) -> Floats:
     return sums
 
 
+def row_norms(matrix: sp.csr_array) -> Floats:
+    return np.sqrt(row_sums(with_data(matrix, matrix.data**2)))
+
+
 def index_of(adjacency: sp.csr_array, exposure: Floats) -> float:
     """The diversity index, tie by tie: sᵀDs − sᵀAs would lose small terms to cancellation."""
     starts, total = adjacency.indptr, 0.0

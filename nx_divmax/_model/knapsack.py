@@ -71,6 +71,10 @@ class Knapsack:
         both = x[self.pairs] & x[self.pairs + 1]
         return bool(self.cost[x].sum() <= self.budget and not both.any())
 
+    def excluded_by(self, x: Mask) -> Mask:
+        """The moves whose twin is in x."""
+        return np.append(x, False)[self.twin]
+
     def marginal_gain(self, x: Mask) -> Floats:
         """What each move adds to the other moves of x."""
         return self.gain + 2 * (self.interplay @ x.astype(float))

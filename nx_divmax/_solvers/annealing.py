@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._jit import kernel
-from .._model.arrays import Floats, Integers, Mask, row_sums, with_data
+from .._model.arrays import Floats, Integers, Mask, row_norms
 from .._model.knapsack import Knapsack
 from .._run import Run
 from .._threads import for_each
@@ -98,7 +98,7 @@ def _sweep_work(knapsack: Knapsack) -> int:
 def _temperatures(knapsack: Knapsack, start: Mask) -> tuple[float, float, float]:
     """Where the hubs freeze, where a typical chosen move does, and where one tie is decisive."""
     matrix = knapsack.interplay
-    norms = np.sqrt(row_sums(with_data(matrix, matrix.data**2)))
+    norms = row_norms(matrix)
     gain = float(np.median(np.abs(knapsack.gain[start] if start.any() else knapsack.gain))) or 1.0
     linked = np.flatnonzero((norms > 0) & start if norms[start].any() else norms > 0)
     if not len(linked):

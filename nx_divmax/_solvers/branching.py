@@ -99,7 +99,7 @@ class Tree:
         if not kernel.allows(taken):
             return []
         left = kernel.budget - kernel.cost[taken].sum()
-        free = subproblem.free & (kernel.cost <= left) & ~np.append(taken, False)[kernel.twin]
+        free = subproblem.free & (kernel.cost <= left) & ~kernel.excluded_by(taken)
         part = settled(kernel.restricted(free, taken), 0.0)
         free = np.isin(kernel.key, part.key)
         if len(part) <= enumeration.MOST_MOVES:

@@ -20,7 +20,7 @@ def repack(knapsack: Knapsack, price: float, run: Run) -> None:
         return
     x = knapsack.selection(run.best.nodes, run.best.values)
     surplus = knapsack.marginal_gain(x) - price * knapsack.cost
-    blocked = np.append(x, False)[knapsack.twin]
+    blocked = knapsack.excluded_by(x)
     nearest = np.argsort(np.where(blocked, np.inf, np.abs(surplus)), kind="stable")[:_POOL]
     in_pool = np.isin(np.arange(len(x)), nearest) & ~blocked
     pool, inner = knapsack.restricted(in_pool, x & ~in_pool), x[in_pool]
@@ -30,7 +30,7 @@ def repack(knapsack: Knapsack, price: float, run: Run) -> None:
     for _ in range(run.scaled(_ROUNDS) if len(pool) > _AT_ONCE else 1):
         run.checkpoint()
         drawn = np.argsort(distance * run.rng.random(len(pool)))[:_AT_ONCE]
-        free = np.isin(np.arange(len(pool)), drawn) & ~np.append(inner, False)[pool.twin]
+        free = np.isin(np.arange(len(pool)), drawn) & ~pool.excluded_by(inner)
         trial = inner.copy()
         trial[free] = best_of_all(pool.restricted(free, inner & ~free))
         if pool.allows(trial) and pool.value(trial) > pool.value(inner) * (1 + 1e-14):

@@ -45,7 +45,7 @@ class Selection:
         leaf = np.empty(count, dtype=np.int64)
         leaf[by_cost] = width + np.arange(count)
         tree = np.full(2 * width, -np.inf)
-        blocked = self.x | np.append(self.x, False)[knapsack.twin]
+        blocked = self.x | knapsack.excluded_by(self.x)
         tree[leaf] = np.where(blocked, -np.inf, self.marginal / np.maximum(cost, _FREE))
         while width := width // 2:
             tree[width : 2 * width] = tree[2 * width : 4 * width].reshape(-1, 2).max(axis=1)
