@@ -8,11 +8,15 @@ from typing import Any
 import click
 
 import nx_divmax as dm
-from nx_divmax._bounds import BOUNDS
-from nx_divmax._readwrite.output import Output
-from nx_divmax._readwrite.selection import shown_names
-from nx_divmax._result import readable
-from nx_divmax._solvers import METHODS
+from nx_divmax._gateway import (
+    BOUNDS,
+    METHODS,
+    Output,
+    readable,
+    save_changes,
+    save_curve,
+    shown_names,
+)
 
 from . import options, report
 from .job import Job, check_picture
@@ -92,8 +96,6 @@ def flip(
         )
     destination.write(job.selection, result.changes)
     if plot:  # before printing, which ends the command if the reader of a pipe has left
-        from nx_divmax._drawing import save_changes
-
         save_changes(job.network, result, plot, shown_names(job.file))
     report.note_changed_scale(job, result)
     if as_json:
@@ -160,8 +162,6 @@ def curve(
     with ProgressBar() as progress:
         results = dm.diversity_curve(job.network, amounts, method, progress=progress, **job.solving)
     if plot:
-        from nx_divmax._drawing import save_curve
-
         save_curve(results, plot)
     if as_json:
         say_json(_listing(job, results))

@@ -8,8 +8,7 @@ import click
 import networkx as nx
 
 import nx_divmax as dm
-from nx_divmax._readwrite.notes import counted
-from nx_divmax._readwrite.output import check_graph_path, write_graph
+from nx_divmax._gateway import check_graph_path, counted, write_graph
 
 from .options import PATH
 from .parameters import Name, parse_size

@@ -9,9 +9,15 @@ from typing import Any
 import click
 
 import nx_divmax as dm
-from nx_divmax._model.network import Network
-from nx_divmax._readwrite.formats import GraphFile, read_file
-from nx_divmax._readwrite.selection import Selection, select
+from nx_divmax._gateway import (
+    GraphFile,
+    Network,
+    Selection,
+    check_picture_path,
+    read_file,
+    require_matplotlib,
+    select,
+)
 
 from .parameters import Budget
 
@@ -72,7 +78,5 @@ class Job:
 def check_picture(path: Path | None) -> None:
     """Raise before any solving if a picture could not be saved."""
     if path is not None:
-        from nx_divmax._drawing import check_picture_path, require_matplotlib
-
         check_picture_path(path)
         require_matplotlib()

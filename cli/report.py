@@ -8,11 +8,15 @@ from dataclasses import asdict
 from typing import Any
 
 import nx_divmax as dm
-from nx_divmax._errors import option
-from nx_divmax._explain import count_sides, explain_changes
-from nx_divmax._readwrite.notes import counted
-from nx_divmax._readwrite.selection import shown_names
-from nx_divmax._result import readable
+from nx_divmax._gateway import (
+    count_sides,
+    counted,
+    explain_changes,
+    option,
+    readable,
+    shown_names,
+    summary,
+)
 
 from .job import Job
 from .terminal import note, say, say_table
@@ -47,7 +51,7 @@ def say_index(job: Job) -> None:
 def say_changes(job: Job, result: dm.DiversityResult, *, show_all: bool) -> None:
     """Print the result of `flip`, and why these nodes were chosen."""
     say_size(job)
-    for line in result._summary():
+    for line in summary(result):
         say(line)
     changes = explain_changes(job.network, result, cost=job.selection.cost, **job.reading)
     if not changes:

@@ -12,6 +12,8 @@ from typing import Any
 
 import click
 
+from nx_divmax._gateway import shortened
+
 _WIDEST_CELL = 40
 # Controls, surrogates, line and paragraph separators, and what reverses the writing direction.
 _UNSAFE_CATEGORIES = frozenset({"Cc", "Cs", "Zl", "Zp"})
@@ -42,7 +44,7 @@ def say_json(document: dict[str, Any]) -> None:
 
 def say_table(header: Sequence[str], rows: Sequence[Sequence[str]], *, text_columns: int) -> None:
     """Print aligned columns: the first `text_columns` to the left, the figures to the right."""
-    table = [[_shortened(printable(cell)) for cell in row] for row in (header, *rows)]
+    table = [[shortened(printable(cell), _WIDEST_CELL) for cell in row] for row in (header, *rows)]
     widths = [max(map(_width, column)) for column in zip(*table, strict=True)]
     for row in table:
         cells = []
@@ -81,10 +83,6 @@ def _is_unsafe(character: str) -> bool:
 def _encodable(text: str, stream: Any) -> str:
     encoding = getattr(stream, "encoding", None) or "utf-8"
     return text.encode(encoding, "backslashreplace").decode(encoding)
-
-
-def _shortened(text: str) -> str:
-    return text if len(text) <= _WIDEST_CELL else text[: _WIDEST_CELL - 3] + "..."
 
 
 def _width(text: str) -> int:

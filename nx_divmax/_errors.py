@@ -1,9 +1,8 @@
-"""The package's errors, and the wording that their messages share."""
+"""The package's errors, and how they spell an option."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from itertools import islice
 from typing import Any
 
 import networkx as nx
@@ -41,9 +40,3 @@ def option(name: str, value: Any = ...) -> str:
     elif isinstance(value, tuple):
         value = ",".join(map(str, value))
     return f'{flag} "{value}"' if " " in str(value) else f"{flag} {value}"
-
-
-def some(items: Iterable[Any], most: int = 6) -> str:
-    """List the first few items."""
-    shown = [repr(item) for item in islice(items, most + 1)]
-    return ", ".join([*shown[:most], "..."] if len(shown) > most else shown)

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from ._lib.arrays import Floats, Integers, row_sums, with_data
 from ._measures import like_minded_neighbours
-from ._model.arrays import Floats, Integers, row_sums, with_data
 from ._model.columns import column, read_costs
 from ._model.network import as_network
-from ._model.problem import Ties
+from ._model.problem import ExposedGraph
 from ._model.scale import read_exposures
-from ._result import DiversityResult
+from ._result import DiversityResult, reading_of
 
 
 @dataclass(frozen=True)
@@ -57,14 +57,16 @@ def explain_changes(
     """Explain each change of a result, in the result's order."""
     if not result.changes:
         return []
-    network = as_network(G, result._reading.weight)
+    network = as_network(G, reading_of(result).weight)
     adjacency = network.adjacency
     exposure, found = read_exposures(network, attr, scale, default)
     row_of = {node: row for row, node in enumerate(network.nodes) if node in result.changes}
     rows = np.array([row_of[node] for node in result.changes])
     after = exposure.copy()
     after[rows] = [found.exposure_of(value) for value in result.changes.values()]
-    undoing = Ties(adjacency, after, unit=1.0, whole_weights=False).lone_gain(rows, exposure[rows])
+    undoing = ExposedGraph(adjacency, after, unit=1.0, whole_weights=False).lone_gain(
+        rows, exposure[rows]
+    )
     values = column(network, attr, "attr")
     before = values[rows].tolist() if isinstance(values, np.ndarray) else [values[i] for i in rows]
     neighbours = with_data(adjacency, adjacency.data > 0).sum(axis=1, dtype=np.int32)

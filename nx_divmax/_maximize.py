@@ -3,13 +3,13 @@
 from collections.abc import Hashable, Iterable
 from typing import Any
 
-from ._bounds import BOUNDS, load_bound
+from ._bounds import BOUNDS, PAPER_BOUNDS
 from ._errors import DivmaxError
 from ._model.problem import Problem
 from ._request import Request, amount, known_name
 from ._result import DiversityResult
 from ._run import Progress, Run
-from ._solvers import METHODS, load_method
+from ._solvers import METHODS, method_named
 
 
 def maximize_diversity(
@@ -134,7 +134,7 @@ def diversity_curve(
     if isinstance(budgets, str) or not isinstance(budgets, Iterable):
         raise DivmaxError(f"budgets must be a list of numbers, such as [1, 5]; got {budgets!r}.")
     wanted, method = [amount("k", k) for k in budgets], known_name(method, METHODS)
-    solve = load_method(method, bounded=alpha is not None)
+    solve = method_named(method, with_alpha=alpha is not None)
     request = Request(
         G, attr, weight, cost, scale, default, eligible, alpha, effort, time_limit, seed, progress
     )
@@ -192,11 +192,11 @@ def diversity_upper_bound(
     )
     run = request.start(budget)
     if method == "auto":
-        status = "finished" if run.proven else run.execute(load_method(method, alpha is not None))
+        status = "finished" if run.proven else run.execute(method_named(method, alpha is not None))
         return request.result(run, budget, method, status).upper_bound
 
     def compute(problem: Problem, run: Run) -> None:
-        run.bound = load_bound(method)(problem, run)
+        run.bound = PAPER_BOUNDS[method](problem, run)
 
     if len(run.problem.moves.node):
         run.execute(compute)

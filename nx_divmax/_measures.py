@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from ._model.arrays import Floats, Integers, index_of, with_data
+from ._lib.arrays import Floats, Integers, index_of, with_data
 from ._model.network import Network, as_network
-from ._model.problem import Ties
+from ._model.problem import ExposedGraph
 from ._model.scale import read_exposures
 
 
@@ -112,10 +112,10 @@ def flip_gains(
     {0: 4.0, 1: 0.0, 2: -4.0}
     """
     network, exposure = _read(G, attr, weight, scale, default)
-    ties = Ties(network.adjacency, exposure, unit=1.0, whole_weights=False)
+    graph = ExposedGraph(network.adjacency, exposure, unit=1.0, whole_weights=False)
     rows = np.arange(len(exposure))
     down, up = (
-        np.where(exposure == end, -np.inf, ties.lone_gain(rows, np.full(len(rows), end)))
+        np.where(exposure == end, -np.inf, graph.lone_gain(rows, np.full(len(rows), end)))
         for end in (-1.0, 1.0)
     )
     gains = np.maximum(down, up) + 0.0  # no negative zeros

@@ -1,23 +1,23 @@
 """Validate a call's arguments, in one place, and word its answer in the caller's terms."""
 
 import math
-import random
 import time
 from collections.abc import Collection, Hashable
 from copy import copy
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any, cast
 
 import numpy as np
 
 from ._bounds.simple import simple_bound
 from ._errors import DivmaxError, option
-from ._model.arrays import index_of
+from ._lib.arrays import index_of
+from ._lib.seeds import entropy_of
 from ._model.columns import read_costs, read_eligible
 from ._model.network import as_network
-from ._model.problem import Problem, Ties
+from ._model.problem import ExposedGraph, Problem
 from ._model.scale import read_exposures
-from ._result import DiversityResult, Reading, Status
+from ._result import DiversityResult, Reading, Status, with_reading
 from ._run import Progress, Run
 
 
@@ -64,11 +64,11 @@ class Request:
             )
         self.cost = read_costs(self.network, cost)
         self.cost[~read_eligible(self.network, eligible)] = np.inf
-        self.ties = Ties.of(self.network.adjacency, exposure)
-        if not math.isfinite(4 * float(self.ties.degree.sum()) * self.ties.unit):
+        self.graph = ExposedGraph.of(self.network.adjacency, exposure)
+        if not math.isfinite(4 * float(self.graph.degree.sum()) * self.graph.unit):
             raise DivmaxError("The weights are so large that the index overflows. Scale them down.")
-        self.index_before = self.ties.index
-        if self.ties.unit != 1 or not self.ties.whole_weights:
+        self.index_before = self.graph.index
+        if self.graph.unit != 1 or not self.graph.whole_weights:
             self.index_before = index_of(self.network.adjacency, exposure)
         is_name = isinstance(attr, Hashable) and attr in self.network.attributes
         snapshot = attr if is_name or isinstance(attr, str) else _snapshot(attr)
@@ -77,7 +77,7 @@ class Request:
     def start(self, budget: float, share_of_time: float = 1.0) -> Run:
         # No change is larger than 2, so a larger ball constrains nothing more.
         alpha = None if self.alpha is None else min(self.alpha, 4.0 * len(self.cost))
-        problem = Problem.of(self.ties, self.cost, budget, alpha)
+        problem = Problem.of(self.graph, self.cost, budget, alpha)
         now = time.perf_counter()
         deadline = now + (self.deadline - now) * share_of_time
         rng = np.random.default_rng(self.entropy)
@@ -86,10 +86,10 @@ class Request:
         return run
 
     def index_after(self, gain: float) -> float:
-        return self.index_before + max(float(gain), 0.0) * self.ties.unit
+        return self.index_before + max(float(gain), 0.0) * self.graph.unit
 
     def result(self, run: Run, budget: float, method: str, status: str) -> DiversityResult:
-        best, exposure = run.best, self.ties.exposure.copy()
+        best, exposure = run.best, self.graph.exposure.copy()
         exposure[best.nodes] = best.values
         index = max(index_of(self.network.adjacency, exposure), self.index_before)
         bound = index if run.proven else max(self.index_after(run.bound), index)
@@ -97,7 +97,7 @@ class Request:
         changes = zip(best.nodes[order].tolist(), best.values[order].tolist(), strict=True)
         now = time.perf_counter()
         seconds, self.started = now - self.started, now
-        return DiversityResult(
+        result = DiversityResult(
             changes={self.network.nodes[row]: self.scale.value_of(new) for row, new in changes},
             index_before=self.index_before,
             index=index,
@@ -109,7 +109,8 @@ class Request:
             method=method,
             seconds=seconds,
             status="optimal" if run.proven else cast(Status, status),
-        )._read_as(self.reading)
+        )
+        return with_reading(result, self.reading)
 
 
 def amount(name: str, value: Any) -> float:
@@ -129,18 +130,3 @@ def _snapshot(values: Any) -> Any:
     if hasattr(values, "items"):
         return dict(values.items())
     return values.copy() if isinstance(values, np.ndarray) else list(values)
-
-
-def entropy_of(seed: Any) -> int:
-    """One integer from any kind of seed that NetworkX takes."""
-    if isinstance(seed, Integral):
-        return abs(int(seed))
-    if seed is None or seed is random:
-        return random.getrandbits(64)
-    if isinstance(seed, random.Random):
-        return seed.getrandbits(64)
-    if seed is np.random or isinstance(seed, np.random.RandomState | np.random.Generator):
-        return int.from_bytes(seed.bytes(8))
-    raise DivmaxError(
-        f"{option('seed')} must be an integer, a random number generator or None; got {seed!r}."
-    )

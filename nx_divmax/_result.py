@@ -10,7 +10,8 @@ from typing import Any, Literal
 import networkx as nx
 import numpy as np
 
-from ._errors import DivmaxError, some
+from ._errors import DivmaxError
+from ._lib.wording import counted, listed, readable
 
 Status = Literal["optimal", "finished", "time_limit", "interrupted"]
 
@@ -70,10 +71,6 @@ class DiversityResult:
     # No field: `dataclasses.asdict` gives plain values only.
     _reading = Reading()
 
-    def _read_as(self, reading: Reading) -> "DiversityResult":
-        object.__setattr__(self, "_reading", reading)
-        return self
-
     def apply(self, G: nx.Graph) -> nx.Graph:
         """Return a copy of `G` with the changes made.
 
@@ -95,7 +92,7 @@ class DiversityResult:
             )
         if absent := [node for node in self.changes if node not in G]:
             raise DivmaxError(
-                f"The graph lacks the changed nodes {some(absent)}. "
+                f"The graph lacks the changed nodes {listed(absent)}. "
                 "Apply the result to the graph that it was computed for."
             )
         H, attr = G.copy(), self._reading.attr
@@ -107,33 +104,11 @@ class DiversityResult:
         nx.set_node_attributes(H, self.changes, attr)
         return H
 
-    def _guarantee(self) -> str:
-        if self.optimal:
-            return "This is optimal: no choice within the budget does better."
-        # Two significant digits, rounded up, so that the sentence stays true.
-        percent = max(100 * self.gap, 1e-7)
-        digits = max(1 - math.floor(math.log10(percent)), 0)
-        shown = math.ceil(percent * 10**digits) / 10**digits
-        return (
-            f"This is at most {shown:.{digits}f}% below the best possible, "
-            f"which is no more than {readable(self.upper_bound)}."
-        )
-
-    def _summary(self) -> list[str]:
-        count = len(self.changes)
-        return [
-            f"Diversity index {readable(self.index_before)} -> {readable(self.index)} with "
-            f"{count:,} change{'' if count == 1 else 's'}, "
-            f"cost {readable(self.cost)} of {readable(self.budget)}, "
-            f"by {self.method}{_CUT_SHORT.get(self.status, '')}.",
-            self._guarantee(),
-        ]
-
     def __str__(self) -> str:
         shown = [f"{n!r} -> {value!r}" for n, value in islice(self.changes.items(), _CHANGES_SHOWN)]
         if len(self.changes) > _CHANGES_SHOWN:
             shown.append(f"and {len(self.changes) - _CHANGES_SHOWN:,} more")
-        return "\n".join(self._summary() + ([f"Changes: {', '.join(shown)}"] if shown else []))
+        return "\n".join(summary(self) + ([f"Changes: {', '.join(shown)}"] if shown else []))
 
     def _repr_html_(self) -> str:
         rows = [
@@ -143,14 +118,42 @@ class DiversityResult:
         if len(self.changes) > _CHANGES_SHOWN:
             more = len(self.changes) - _CHANGES_SHOWN
             rows.append(f'<tr><td colspan="2">and {more:,} more</td></tr>')
-        summary = "<br>".join(map(escape, self._summary()))
+        heading = "<br>".join(map(escape, summary(self)))
         table = f"<table><tr><th>node</th><th>new value</th></tr>{''.join(rows)}</table>"
         # The classes keep a notebook from typesetting labels that contain "$".
         return (
             '<div class="tex2jax_ignore mathjax_ignore">'
-            f"<p>{summary}</p>{table if rows else ''}</div>"
+            f"<p>{heading}</p>{table if rows else ''}</div>"
         )
 
 
-def readable(number: float) -> str:
-    return f"{number:,.0f}" if 1e7 <= number < 1e15 else f"{number:,.7g}"
+def with_reading(result: DiversityResult, reading: Reading) -> DiversityResult:
+    object.__setattr__(result, "_reading", reading)
+    return result
+
+
+def reading_of(result: DiversityResult) -> Reading:
+    return result._reading
+
+
+def _guarantee(result: DiversityResult) -> str:
+    if result.optimal:
+        return "This is optimal: no choice within the budget does better."
+    # Two significant digits, rounded up, so that the sentence stays true.
+    percent = max(100 * result.gap, 1e-7)
+    digits = max(1 - math.floor(math.log10(percent)), 0)
+    shown = math.ceil(percent * 10**digits) / 10**digits
+    return (
+        f"This is at most {shown:.{digits}f}% below the best possible, "
+        f"which is no more than {readable(result.upper_bound)}."
+    )
+
+
+def summary(result: DiversityResult) -> list[str]:
+    return [
+        f"Diversity index {readable(result.index_before)} -> {readable(result.index)} with "
+        f"{counted(len(result.changes), 'change')}, "
+        f"cost {readable(result.cost)} of {readable(result.budget)}, "
+        f"by {result.method}{_CUT_SHORT.get(result.status, '')}.",
+        _guarantee(result),
+    ]

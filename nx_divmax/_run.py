@@ -10,8 +10,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ._active import active_run
-from ._model.arrays import Floats, Integers, Mask
+from ._lib.arrays import Floats, Integers, Mask
+from ._lib.stopping import active_clock
 from ._model.choice import Choice
 from ._model.knapsack import Knapsack
 from ._model.problem import Problem
@@ -50,7 +50,7 @@ class Run:
 
     def execute(self, method: Callable[[Problem, "Run"], object]) -> str:
         """Run a method to its end or until it is stopped, and return the status."""
-        token = active_run.set(self)
+        token = active_clock.set(self)
         try:
             method(self.problem, self)
         except OutOfTime:
@@ -58,7 +58,7 @@ class Run:
         except KeyboardInterrupt:
             return "interrupted"
         finally:
-            active_run.reset(token)
+            active_clock.reset(token)
         return "finished"
 
     def branch(self, problem: Problem) -> "Run":
@@ -95,15 +95,15 @@ class Run:
 
     def _report(self, stage: str, share: float) -> None:
         if self._progress is not None:
-            ties = self.problem.ties
-            index, bound = ((ties.index + x) * ties.unit for x in (self.best.gain, self.bound))
+            graph = self.problem.graph
+            index, bound = ((graph.index + x) * graph.unit for x in (self.best.gain, self.bound))
             self._progress(stage, share, index, max(index, bound))
 
     def offer(self, nodes: Integers, values: Floats) -> None:
         """Keep these changes if they beat the best so far. They must be feasible."""
         problem = self.problem
-        choice = Choice.of(problem.ties, nodes, values)
-        moved = float(((choice.values - problem.ties.exposure[choice.nodes]) ** 2).sum())
+        choice = Choice.of(problem.graph, nodes, values)
+        moved = float(((choice.values - problem.graph.exposure[choice.nodes]) ** 2).sum())
         if (
             problem.cost[choice.nodes].sum() > problem.budget * (1 + 1e-12)
             or (np.diff(choice.nodes) == 0).any()
@@ -124,8 +124,12 @@ class Run:
     @property
     def cutoff(self) -> float:
         """A part of the problem whose bound is below this holds nothing better than `best`."""
-        margin = TOLERANCE * (self.problem.ties.index + self.best.gain)
-        return self.best.gain + max(self.problem.spacing - margin, margin)
+        return self.cutoff_above(self.best.gain)
+
+    def cutoff_above(self, gain: float) -> float:
+        """Gains are multiples of the spacing, so one below this does not beat `gain`."""
+        margin = TOLERANCE * (self.problem.graph.index + gain)
+        return gain + max(self.problem.spacing - margin, margin)
 
     @property
     def proven(self) -> bool:
@@ -135,5 +139,5 @@ class Run:
         spacing = self.problem.spacing
         if not spacing or not math.isfinite(bound):
             return float(bound)
-        margin = TOLERANCE * (self.problem.ties.index + abs(bound))
+        margin = TOLERANCE * (self.problem.graph.index + abs(bound))
         return min(float(bound) + margin, spacing * math.floor((bound + margin) / spacing))

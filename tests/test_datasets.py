@@ -62,7 +62,7 @@ def server(folder, monkeypatch):
         httpd.answers, httpd.requested = dict(MINIATURES), []
         for name in PUBLISHED:
             url = f"http://127.0.0.1:{httpd.server_port}/{name}"
-            source = _fetch.Source(url, hashlib.sha256(MINIATURES[name]).hexdigest())
+            source = _fetch.Download(url, hashlib.sha256(MINIATURES[name]).hexdigest())
             monkeypatch.setitem(_fetch.SOURCES, name, source)
         threading.Thread(target=httpd.serve_forever, args=(0.01,), daemon=True).start()
         yield httpd

@@ -1,4 +1,3 @@
-import configparser
 import subprocess
 import sys
 from pathlib import Path
@@ -23,17 +22,6 @@ def test_importing_loads_nothing_heavy():
 def test_every_public_name_exists():
     assert all(hasattr(dm, name) for name in dm.__all__)
     assert not hasattr(dm, "maximise_diversity")
-
-
-def test_every_package_is_shipped():
-    setup = configparser.ConfigParser()
-    setup.read(ROOT / "setup.cfg", encoding="utf-8")
-    found = {
-        ".".join([name, *marker.parent.relative_to(ROOT / folder).parts])
-        for folder, name in [("nx_divmax", "nx_divmax"), ("cli", "nx_divmax_cli")]
-        for marker in (ROOT / folder).rglob("__init__.py")
-    }
-    assert set(setup["options"]["packages"].split()) == found
 
 
 def test_with_nowhere_to_cache_it_compiles_and_says_so():

@@ -10,10 +10,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._model.arrays import Floats
+from .._backends.lanczos import largest_eigenvalue_bound
+from .._lib.arrays import Floats
 from .._model.ball import Ball
 from .._run import Run
-from .lanczos import largest_eigenvalue_bound
 from .separable import Priced, best_prices
 
 _RANK = 8

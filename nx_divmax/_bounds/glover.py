@@ -7,11 +7,11 @@ z_i <= U_i x_i and z_i <= (Px)_i − L_i (1 − x_i). The lower limits on z neve
 import numpy as np
 import scipy.sparse as sp
 
-from .._model.arrays import Floats, row_sums, with_data
+from .._backends.highs import Finding, Program, Rows, optimize
+from .._lib.arrays import Floats, row_sums, with_data
 from .._model.knapsack import Knapsack
 from .._model.problem import Problem
 from .._run import Run
-from .highs import News, Program, Rows, optimize
 from .limits import MOVES, require_at_most
 from .matrix import gain_matrix
 
@@ -25,7 +25,7 @@ def bound(problem: Problem, run: Run) -> float:
 
 def relax(problem: Problem, run: Run) -> tuple[Knapsack, Floats, float]:
     """Return the knapsack, the relaxation's share of each move, and its bound on the gain."""
-    node, adjacency = problem.moves.node, problem.ties.adjacency
+    node, adjacency = problem.moves.node, problem.graph.adjacency
     require_at_most(MOST_MOVES, len(node), MOVES, "Glover's linearisation")
     moves_of = np.bincount(node, minlength=adjacency.shape[0]).astype(float)
     pairs = moves_of @ (with_data(adjacency, np.ones(adjacency.nnz)) @ moves_of) / 2
@@ -33,7 +33,7 @@ def relax(problem: Problem, run: Run) -> tuple[Knapsack, Floats, float]:
     run.checkpoint("relaxation", 0)
     knapsack = Knapsack.of(problem)
     program, unit = _program(knapsack)
-    heard: list[News] = []
+    heard: list[Finding] = []
     optimize(program, heard.append, run)
     answer = heard[-1]
     assert answer.solution is not None

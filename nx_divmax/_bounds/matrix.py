@@ -8,11 +8,11 @@ more than whole ones, so the bounds also hold with alpha.
 import numpy as np
 import scipy.sparse as sp
 
-from .._model.arrays import Floats, row_blocks
+from .._backends.lanczos import largest_eigenvalue_bound
+from .._lib.arrays import Floats, row_blocks
 from .._model.knapsack import Knapsack
 from .._model.problem import Problem
 from .._run import Run
-from .lanczos import largest_eigenvalue_bound
 
 _MOST_MOVES_DENSE = 500
 
@@ -64,10 +64,10 @@ def rows(problem: Problem, run: Run) -> float:
 
 
 def _steps(problem: Problem) -> Floats:
-    return problem.moves.target - problem.ties.exposure[problem.moves.node]
+    return problem.moves.target - problem.graph.exposure[problem.moves.node]
 
 
 def _sum_over_neighbours(problem: Problem, values: Floats) -> Floats:
     """For each move, the weighted sum of the values of its neighbours' moves."""
-    node, adjacency = problem.moves.node, problem.ties.adjacency
+    node, adjacency = problem.moves.node, problem.graph.adjacency
     return (adjacency @ np.bincount(node, values, adjacency.shape[0]))[node]

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._model.arrays import Floats
+from .._backends.scs import Relaxed, bordered, maximum_on_ball, stages
+from .._lib.arrays import Floats
 from .._model.knapsack import Knapsack
 from .._model.problem import Problem
 from .._run import Run
 from . import sdp_ball
 from .limits import MOVES, require_at_most
 from .matrix import gain_matrix
-from .semidefinite import Relaxed, bordered, maximum_on_ball, stages
 
 MOST_MOVES = 400
 
@@ -65,7 +65,7 @@ def _gains(problem: Problem, knapsack: Knapsack) -> Floats:
     """P, with the paper's term between the two moves of a node, which no choice ever earns."""
     matrix, pairs = gain_matrix(knapsack).toarray(), knapsack.pairs
     node = knapsack.node[pairs]
-    both = problem.ties.degree[node] * (problem.ties.exposure[node] ** 2 - 1)
+    both = problem.graph.degree[node] * (problem.graph.exposure[node] ** 2 - 1)
     matrix[pairs, pairs + 1] = matrix[pairs + 1, pairs] = both
     return matrix
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .._backends.scs import Relaxed, bordered, maximum_on_ball, stages
 from .._model.ball import Ball
 from .._model.problem import Problem
 from .._run import Run
 from .limits import require_at_most
-from .semidefinite import Relaxed, bordered, maximum_on_ball, stages
 
 MOST_NODES = 200
 

@@ -7,9 +7,9 @@ knapsack. Any price gives an upper bound, which is convex in the price.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import norm  # unlike NumPy's, it does not underflow
+import scipy
 
-from .._model.arrays import Floats, Integers, value_per_cost
+from .._lib.arrays import Floats, Integers, value_per_cost
 from .._model.ball import Ball
 
 _MOST_PRICES = 40
@@ -37,7 +37,8 @@ def best_prices(
         return _priced(ball, slope, curvature - price, price)
 
     # Beyond this price the steps fit the ball even if all nodes take them.
-    enough = float(np.max(curvature) + norm(slope) / np.sqrt(ball.alpha)) * (1 + 1e-9)
+    length = scipy.linalg.norm(slope)  # unlike NumPy's, it does not underflow
+    enough = float(np.max(curvature) + length / np.sqrt(ball.alpha)) * (1 + 1e-9)
     below = above = at(guess if 0 < guess < enough else enough)
     factor = 1.1
     while above.room < 0:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._model.arrays import fractional_knapsack
+from .._lib.arrays import fractional_knapsack
 from .._model.problem import Problem
 
 
@@ -11,11 +11,11 @@ def simple_bound(problem: Problem) -> float:
 
     The index is convex in each exposure, so this also holds for moves of part of the way.
     """
-    moves, ties = problem.moves, problem.ties
+    moves, graph = problem.moves, problem.graph
     if not len(moves.node) or problem.alpha == 0:
         return 0.0
     first_of_node = np.flatnonzero(np.diff(moves.node, prepend=-1))
     credit = np.maximum.reduceat((moves.gain + moves.best_case) / 2, first_of_node)
-    every_tie_crossing = 2 * float(ties.degree.sum()) - ties.index
+    every_tie_crossing = 2 * float(graph.degree.sum()) - graph.index
     affordable = fractional_knapsack(credit, moves.cost[first_of_node], problem.budget)
     return max(min(affordable, every_tie_crossing), 0.0)

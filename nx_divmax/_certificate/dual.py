@@ -11,14 +11,13 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 import scipy.sparse as sp
-from scipy.linalg import lapack
-from scipy.sparse.linalg import LinearOperator, cg
 
-from .._bounds.lanczos import largest_eigenvalue_bound
-from .._model.arrays import Floats
+from .._backends.lanczos import largest_eigenvalue_bound
+from .._lib.arrays import Floats
+from .._lib.threads import multiplier
 from .._run import Run
-from .._threads import multiplier
 
 MOST_ROWS_DENSE = 1500
 _EPSILON = float(np.finfo(float).eps)
@@ -61,7 +60,7 @@ class Certificate:
         """For each i, the bound when z_i is −1 and when it is +1."""
         if self.factor is None or self.centre is None:
             return None
-        inverse, _ = lapack.dtrtri(self.factor, lower=True)
+        inverse, _ = scipy.linalg.lapack.dtrtri(self.factor, lower=True)
         variance = np.einsum("ij,ij->j", inverse, inverse)
         # Shave the deductions, which rounding in an ill-conditioned H could overstate.
         down, up = (np.maximum(np.abs(end - self.centre) - 1e-4, 0) ** 2 for end in (-1, 1))
@@ -97,11 +96,11 @@ def _by_cholesky(form: Quadratic, negated: Floats, u: Floats, shift: float) -> C
     diagonal = np.einsum("ii->i", matrix)
     diagonal += u
     roots = np.sqrt(np.abs(diagonal)).sum()
-    factor, failed = lapack.dpotrf(matrix, lower=True, overwrite_a=True)
+    factor, failed = scipy.linalg.lapack.dpotrf(matrix, lower=True, overwrite_a=True)
     if failed:
         return Certificate(math.inf, shift)
-    half, _ = lapack.dtrtrs(factor, form.linear / 2, lower=True)
-    centre, _ = lapack.dtrtrs(factor, half, lower=True, trans=1)
+    half, _ = scipy.linalg.lapack.dtrtrs(factor, form.linear / 2, lower=True)
+    centre, _ = scipy.linalg.lapack.dtrtrs(factor, half, lower=True, trans=1)
     corner = float(half @ half)
     # The computed factor is exact for a matrix whose entry (i, j) is off by at most
     # (n + 2) ε √(H_ii H_jj), the row and column of the linear term included.
@@ -127,9 +126,9 @@ def _by_lanczos(form: Quadratic, guess: Guess, most_steps: int, run: Run) -> Cer
     )
     least = 0.1 * abs(top) + 1e-5  # then no eigenvalue of the scaled H is below this
     shift = top + least
-    scaled = LinearOperator((size, size), lambda z: shift * z - excess(z), dtype=float)
+    scaled = sp.linalg.LinearOperator((size, size), lambda z: shift * z - excess(z), dtype=float)
     target = root * form.linear / 2
-    y, _ = cg(scaled, target, guess.centre / root, rtol=1e-5, maxiter=most_steps)
+    y, _ = sp.linalg.cg(scaled, target, guess.centre / root, rtol=1e-5, maxiter=most_steps)
     # With r = b − Hy, bᵀH⁻¹b = y·(b + r) + rᵀH⁻¹r however poor y is.
     residual = target - scaled @ y
     corner = float(y @ (target + residual) + residual @ residual / least)

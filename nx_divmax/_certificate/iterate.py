@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._model.arrays import Floats, Mask
+from .._lib.arrays import Floats, Mask
 from .._model.knapsack import Knapsack
 from .._run import Run
 from .triangles import Triangles

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._model.arrays import Mask
+from .._lib.arrays import Mask
 from .._model.knapsack import Knapsack
 from .._model.problem import Problem
 from .._model.reduction import kernel_at, settled

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse as sp
 
-from .. import _threads
-from .._model.arrays import Floats, Mask, row_blocks, row_norms, row_sums, with_data
+from .._lib import threads
+from .._lib.arrays import Floats, Mask, row_blocks, row_norms, row_sums, with_data
 from .._model.knapsack import Knapsack
 from .._run import Run
 from . import terms
@@ -41,7 +41,7 @@ class Relaxation:
         self._constant = knapsack.offset + float(gain.sum()) / 2 + float(sums.sum()) / 4
         self._linear = (gain + sums) / 2
         self._spare = np.append(-cost / 2, knapsack.budget - cost.sum() / 2)
-        self._blocks = list(row_blocks(matrix, _threads.ENTRIES_PER_TASK))
+        self._blocks = list(row_blocks(matrix, threads.ENTRIES_PER_TASK))
         norms = row_norms(matrix)
         paid = np.abs(gain) + self.price * cost
         self._stiffness = norms / 2 + paid / 100 + 1e-12 * paid.max() + 1e-100
@@ -49,7 +49,7 @@ class Relaxation:
         self._stiffness = np.maximum(self._stiffness, rival)
         self._tie = self._stiffness / np.sqrt(np.maximum(np.diff(matrix.indptr), 1))
         pull = knapsack.marginal_gain(self.rounded()) - self.price * cost
-        self._norms = self._stiffness + np.abs(pull) / 2  # of the gradient's rows
+        self.gradient_norms = self._stiffness + np.abs(pull) / 2  # of the gradient's rows
 
     @property
     def price(self) -> float:
@@ -58,7 +58,7 @@ class Relaxation:
     @property
     def doubt(self) -> Floats:
         """How much of the bound hangs on each move's being undecided."""
-        return (1 - self.state.vectors[:-1, 0] ** 2) * self._scale()
+        return (1 - self.state.vectors[:-1, 0] ** 2) * self.scale()
 
     def rounded(self) -> Mask:
         return self.state.vectors[:-1, 0] > 0
@@ -85,7 +85,7 @@ class Relaxation:
                 block(0)
             else:
                 terms.objective(*arrays, vectors, gradient, 0, 0)  # compile in this thread
-                _threads.for_each(block, range(len(parts)))
+                threads.for_each(block, range(len(parts)))
             gradient[-1] = 0
             value = self._constant + sum(parts.tolist())
             value += terms.triangles(
@@ -96,7 +96,7 @@ class Relaxation:
                 self._spare, state.prices, price_penalty, self.lowest, self.highest,
                 vectors, gradient, prices,
             )  # fmt: skip
-            terms.project(vectors, gradient, self._norms)
+            terms.project(vectors, gradient, self.gradient_norms)
             self.estimate = value
             return value
 
@@ -129,12 +129,12 @@ class Relaxation:
         fitted = copy(self)
         if len(self.state.triangles):
             # Under penalties the vectors linger at saddle points, where the dual is poor.
-            fitted._norms = self._norms.copy()
+            fitted.gradient_norms = self.gradient_norms.copy()
             fitted.shake(0.2, run)
-        fitted.improve(steps, 1e-10 * self._scale().sum(), run, _FROZEN)
+        fitted.improve(steps, 1e-10 * self.scale().sum(), run, _FROZEN)
         form, along = fitted.lagrangian(), fitted.state.vectors[:-1, 0]
-        u = fitted._norms / 2 + form.left * form.right
-        scale = fitted._scale() / (1.1 - along**2)  # raising u is cheap where a move is decided
+        u = fitted.gradient_norms / 2 + form.left * form.right
+        scale = fitted.scale() / (1.1 - along**2)  # raising u is cheap where a move is decided
         certificate = certify(
             form, Guess(u, scale, self.state.shift, along), most_lanczos_steps, run
         )
@@ -167,8 +167,8 @@ class Relaxation:
         linear = linear + price * right + unspent * left
         return Quadratic(constant + price * unspent, linear, matrix, left, right, magnitude)
 
-    def _scale(self) -> Floats:
-        return self._norms + 0.2 * self._stiffness
+    def scale(self) -> Floats:
+        return self.gradient_norms + 0.2 * self._stiffness
 
     def _cut_penalty(self, pace: float) -> tuple[Floats, Floats]:
         """Penalties in step with the ties around each triangle, and each vector's curvature."""
@@ -178,4 +178,4 @@ class Relaxation:
         penalty[: cuts.equalities] = _EXCLUSION_PENALTY * self._stiffness[twins].min(axis=1)
         penalty *= pace
         load = np.bincount(cuts.corners.ravel(), np.repeat(penalty, 3), len(self._tie) + 1)
-        return penalty, np.append(self._scale(), 1) + 0.6 * load
+        return penalty, np.append(self.scale(), 1) + 0.6 * load

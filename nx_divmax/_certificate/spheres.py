@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._jit import vector_kernel
-from .._model.arrays import Floats
+from .._lib.arrays import Floats
+from .._lib.jit import compiled_vectorised
 from .._run import Run
 
 _MEMORY = 4
@@ -61,7 +61,7 @@ def _aligned(rows: Floats) -> Floats:
     return copy
 
 
-@vector_kernel
+@compiled_vectorised
 def _dot(a: Floats, b: Floats) -> float:
     total = 0.0
     for i in range(len(a)):
@@ -69,7 +69,7 @@ def _dot(a: Floats, b: Floats) -> float:
     return total
 
 
-@vector_kernel
+@compiled_vectorised
 def _direction(
     gradient: Floats,
     curvature: Floats,
@@ -110,7 +110,7 @@ def _direction(
     return _dot(flat, flat_gradient)
 
 
-@vector_kernel
+@compiled_vectorised
 def _step(vectors: Floats, direction: Floats, length: float, out: Floats) -> None:
     for row in range(len(vectors)):
         size = 0.0
@@ -122,7 +122,7 @@ def _step(vectors: Floats, direction: Floats, length: float, out: Floats) -> Non
             out[row, axis] *= factor
 
 
-@vector_kernel
+@compiled_vectorised
 def _remember(
     old: Floats, new: Floats, old_gradient: Floats, new_gradient: Floats, move: Floats, bend: Floats
 ) -> float:

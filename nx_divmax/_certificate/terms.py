@@ -9,11 +9,11 @@ Gradients leave out the terms in v_i·v_i, which are constant: the dual reads th
 
 import numpy as np
 
-from .._jit import vector_kernel
-from .._model.arrays import Floats, Integers
+from .._lib.arrays import Floats, Integers
+from .._lib.jit import compiled_vectorised
 
 
-@vector_kernel
+@compiled_vectorised
 def objective(
     starts: Integers,
     neighbours: Integers,
@@ -52,7 +52,7 @@ def objective(
     return value
 
 
-@vector_kernel
+@compiled_vectorised
 def triangles(
     corners: Integers,
     signs: Floats,
@@ -88,7 +88,7 @@ def triangles(
     return value
 
 
-@vector_kernel
+@compiled_vectorised
 def budget(
     spare: Floats,
     multipliers: Floats,
@@ -131,7 +131,7 @@ def budget(
     return value
 
 
-@vector_kernel
+@compiled_vectorised
 def project(vectors: Floats, gradient: Floats, norms: Floats) -> None:
     """Note the gradient's length in each row, and keep its part along the sphere."""
     for row in range(len(norms)):

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from .._jit import vector_kernel
-from .._model.arrays import Floats, Integers, Mask
+from .._lib.arrays import Floats, Integers, Mask
+from .._lib.jit import compiled_vectorised
 from .._model.knapsack import Knapsack
 
 _MOST_PIVOTS = 160
@@ -97,7 +97,7 @@ class Triangles:
         return self.joined(np.column_stack([i, j, pivots[pivot]]), signs, np.zeros(len(pair)))
 
 
-@vector_kernel
+@compiled_vectorised
 def _worst_thirds(
     pairs: Integers, vectors: Floats, closeness: Floats, violation: Floats, third: Integers
 ) -> None:

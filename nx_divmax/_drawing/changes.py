@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._model.arrays import Floats
+from .._lib.arrays import Floats
+from .._lib.wording import readable
 from .._model.network import Network
-from .._result import DiversityResult, readable
+from .._result import DiversityResult
 from .figure import BLUE, INK, MUTED, RED, axes_to_draw_on, saving
 from .layout import PANEL
 from .scene import RING, Scene, compose

@@ -7,7 +7,8 @@ from os import PathLike
 from typing import TYPE_CHECKING
 
 from .._errors import DivmaxError
-from .._result import DiversityResult, readable
+from .._lib.wording import readable
+from .._result import DiversityResult
 from .figure import BLUE, INK, MUTED, axes_to_draw_on, saving
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .._errors import DivmaxError
-from .._readwrite.atomic import check_writable, write_atomically
+from .._lib.atomic import check_writable, write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

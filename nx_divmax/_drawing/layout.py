@@ -5,11 +5,10 @@ from one version to the next, so this is a small one of the ForceAtlas kind.
 """
 
 import numpy as np
+import scipy
 import scipy.sparse as sp
-from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
 
-from .._model.arrays import Floats, Integers, row_sums, with_data
+from .._lib.arrays import Floats, Integers, row_sums, with_data
 
 # A panel reaches this far from its centre, along x and y.
 PANEL = np.array([1.0, 0.8])
@@ -58,7 +57,7 @@ def _settle(ties: sp.csr_array, exposure: Floats) -> Floats:
     xy[:, 0] += exposure
     xy *= size
     for limit in size * np.geomspace(0.5, 0.01, _STEPS):
-        nearness = cdist(xy, xy, "sqeuclidean")
+        nearness = scipy.spatial.distance.cdist(xy, xy, "sqeuclidean")
         nearness += 1e-3
         np.reciprocal(nearness, out=nearness)
         pushed = nearness @ np.hstack([mass, mass * xy])
@@ -76,7 +75,7 @@ def _fill_panel(xy: Floats) -> Floats:
 def _off_each_other(xy: Floats, radius: Floats) -> Floats:
     """Nudges that part overlapping discs."""
     room = 1.35 * radius
-    i, j = KDTree(xy).query_pairs(2 * room.max(), output_type="ndarray").T
+    i, j = scipy.spatial.KDTree(xy).query_pairs(2 * room.max(), output_type="ndarray").T
     push = _push(xy[i] - xy[j], room[i] + room[j]) / 2
     nudges = np.zeros_like(xy)
     np.add.at(nudges, i, push)

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from .._errors import DivmaxError, some
-from .._model.arrays import Floats, Integers, index_of
+from .._errors import DivmaxError
+from .._lib.arrays import Floats, Integers, index_of
+from .._lib.wording import listed
 from .._model.network import as_network
 from .._model.scale import Scale, read_exposures
-from .._result import DiversityResult
+from .._result import DiversityResult, reading_of
 from .layout import arrange, disc_radii, fit_to_panel
 
 MOST_NODES = 1500
@@ -46,7 +47,7 @@ def compose(G: Any, result: DiversityResult, pos: Any, names: Mapping[Any, Any])
         raise DivmaxError(
             f"result must be what maximize_diversity returned, not {type(result).__name__}."
         )
-    reading = result._reading
+    reading = reading_of(result)
     network = as_network(G, reading.weight)
     adjacency = network.adjacency
     before, scale = read_exposures(network, reading.attr, reading.scale, reading.default)
@@ -149,7 +150,7 @@ def _positions(
     if not isinstance(pos, Mapping):
         raise DivmaxError(f"pos is a {type(pos).__name__}. {remedy}")
     if absent := [node for node in nodes if node not in pos]:
-        raise DivmaxError(f"pos lacks the nodes {some(absent)}. {remedy}")
+        raise DivmaxError(f"pos lacks the nodes {listed(absent)}. {remedy}")
     try:
         xy = np.asarray_chkfinite([pos[node] for node in nodes], float).reshape(len(nodes), 2)
     except (TypeError, ValueError):

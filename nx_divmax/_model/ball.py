@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from .arrays import Floats, Integers
+from .._lib.arrays import Floats, Integers
 from .problem import Problem
 
 
@@ -30,10 +30,10 @@ class Ball:
     @classmethod
     def of(cls, problem: Problem) -> "Ball":
         assert problem.alpha is not None
-        ties, movable = problem.ties, np.isfinite(problem.cost)
-        slope = ties.degree * ties.exposure - ties.field
-        columns = (np.arange(len(slope)), ties.exposure, problem.cost, slope, ties.degree)
-        whole = cls(*columns, ties.adjacency, problem.budget, problem.most_changes, problem.alpha)
+        graph, movable = problem.graph, np.isfinite(problem.cost)
+        slope = graph.degree * graph.exposure - graph.field
+        columns = (np.arange(len(slope)), graph.exposure, problem.cost, slope, graph.degree)
+        whole = cls(*columns, graph.adjacency, problem.budget, problem.most_changes, problem.alpha)
         return whole if movable.all() else whole.restricted(np.flatnonzero(movable))
 
     def __len__(self) -> int:

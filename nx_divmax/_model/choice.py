@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats, Integers
-from .problem import Ties
+from .._lib.arrays import Floats, Integers
+from .problem import ExposedGraph
 
 
 @dataclass(frozen=True)
@@ -20,13 +20,13 @@ class Choice:
         return cls(np.zeros(0, dtype=np.intp), np.zeros(0), np.zeros(0), 0.0)
 
     @classmethod
-    def of(cls, ties: Ties, nodes: Integers, values: Floats) -> "Choice":
+    def of(cls, graph: ExposedGraph, nodes: Integers, values: Floats) -> "Choice":
         """Value the changes, after undoing those that add nothing."""
         order = np.argsort(nodes)
         nodes, values = nodes[order], values[order]
-        among = ties.adjacency[nodes][:, nodes]
-        step, alone = values - ties.exposure[nodes], ties.lone_gain(nodes, values)
-        noise = 1e-13 * ties.degree[nodes] * np.abs(step)
+        among = graph.adjacency[nodes][:, nodes]
+        step, alone = values - graph.exposure[nodes], graph.lone_gain(nodes, values)
+        noise = 1e-13 * graph.degree[nodes] * np.abs(step)
         kept = step != 0
         while True:
             contribution = alone - 2 * step * (among @ (step * kept))

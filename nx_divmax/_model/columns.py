@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import DivmaxError, option, some
-from .arrays import Floats, Mask
+from .._errors import DivmaxError, option
+from .._lib.arrays import Floats, Mask
+from .._lib.wording import counted, listed
 from .network import Network
 
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False, "": False}
@@ -37,15 +38,15 @@ def column(network: Network, source: Any, argument: str) -> Any:
         )
     raise DivmaxError(
         f"No node has the attribute {source!r}. Node attributes present: "
-        f"{some(network.attributes, 20) or 'none'}. Name the right one with {option(argument)}."
+        f"{listed(network.attributes, 20) or 'none'}. Name the right one with {option(argument)}."
     )
 
 
 def name_nodes(network: Network, which: Mask) -> str:
     """Count the nodes and name a few, as in "2 nodes ('a', 'b')"."""
     rows = np.flatnonzero(which)
-    names = some(network.nodes[row] for row in rows.tolist())
-    return f"{len(rows)} node{'' if len(rows) == 1 else 's'} ({names})"
+    names = listed(network.nodes[row] for row in rows.tolist())
+    return f"{counted(len(rows), 'node')} ({names})"
 
 
 def read_costs(network: Network, cost: Any) -> Floats:
@@ -77,7 +78,7 @@ def read_eligible(network: Network, eligible: Any) -> Mask:
     if mask.sum() < len(opted_in):
         known = set(network.nodes)
         raise DivmaxError(
-            f"eligible lists {some(node for node in opted_in if node not in known)}, which the "
+            f"eligible lists {listed(node for node in opted_in if node not in known)}, which the "
             "graph does not have. List only its nodes, or name a true/false node attribute."
         )
     return mask

@@ -6,11 +6,9 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from .._active import checkpoint
-from .arrays import Floats, Integers, Mask, row_blocks
+from .._lib.arrays import Floats, Integers, Mask, row_blocks, submatrix
+from .._lib.stopping import checkpoint
 from .problem import Problem
-
-_ENTRIES_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -34,8 +32,8 @@ class Knapsack:
         """Build it on the wanted ones of `problem.moves`, touching only their rows."""
         moves, which = problem.moves, slice(None) if wanted is None else wanted
         node, target = moves.node[which], moves.target[which]
-        step = target - problem.ties.exposure[node]
-        interplay = _submatrix(problem.ties.adjacency, node)
+        step = target - problem.graph.exposure[node]
+        interplay = problem.graph.among(node)
         starts = interplay.indptr
         for first, last in row_blocks(interplay):
             checkpoint()
@@ -93,20 +91,4 @@ class Knapsack:
             return base
         rows = np.flatnonzero(free)
         columns = (self.node[rows], self.target[rows], self.cost[rows], base.gain[rows])
-        return Knapsack(*columns, _submatrix(self.interplay, rows), base.budget, base.offset)
-
-
-def _submatrix(matrix: sp.csr_array, rows: Integers) -> sp.csr_array:
-    """A copy with the same index types whatever the input's, so kernels compile once."""
-    sizes = np.cumsum(matrix.indptr[rows + 1] - matrix.indptr[rows])
-    cuts = np.searchsorted(
-        sizes, np.arange(_ENTRIES_AT_ONCE, sizes.max(initial=0), _ENTRIES_AT_ONCE)
-    )
-    blocks = []
-    for some_rows in np.split(rows, cuts):
-        checkpoint()
-        blocks.append(matrix[some_rows][:, rows])
-    part = sp.vstack(blocks, format="csr") if len(cuts) else blocks[0]
-    index_type = np.int32 if part.nnz < 2**31 else np.int64
-    indices, starts = (a.astype(index_type, copy=False) for a in (part.indices, part.indptr))
-    return sp.csr_array((part.data, indices, starts), shape=part.shape)
+        return Knapsack(*columns, submatrix(self.interplay, rows), base.budget, base.offset)

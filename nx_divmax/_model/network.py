@@ -9,8 +9,9 @@ import networkx as nx
 import numpy as np
 import scipy.sparse as sp
 
-from .._errors import DivmaxError, option, some
-from .arrays import Floats, with_data
+from .._errors import DivmaxError, option
+from .._lib.arrays import Floats, with_data
+from .._lib.wording import listed
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,7 @@ def _edge_weights(edges: list[Mapping[Any, Any]], weight: Hashable | None) -> Fl
     if not isinstance(weight, Hashable):
         raise DivmaxError(f"weight must be an edge attribute's name or None, not {weight!r}.")
     if weight != "weight" and edges and not any(weight in data for data in edges):
-        present = some(dict.fromkeys(chain.from_iterable(edges)), 20) or "none"
+        present = listed(dict.fromkeys(chain.from_iterable(edges)), 20) or "none"
         raise DivmaxError(
             f"No edge has the attribute {weight!r}. Edge attributes present: {present}. "
             "Name one of them, or pass weight=None."
@@ -120,7 +121,7 @@ def _check_weights(weights: Floats) -> None:
     if len(weights) and not (weights.min() >= 0 and weights.max() < np.inf):
         wrong = weights[~(weights >= 0) | np.isinf(weights)]
         raise DivmaxError(
-            f"Edge weights must be finite and not negative; found {some(wrong[:7].tolist())}. "
+            f"Edge weights must be finite and not negative; found {listed(wrong[:7].tolist())}. "
             f"Correct them, or name another attribute with {option('weight')}."
         )
 

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from .arrays import Floats, Integers, index_of, row_sums, with_data
+from .._lib.arrays import Floats, Integers, index_of, row_sums, submatrix, with_data
 from .units import PRECISION, common_unit, in_own_unit
 
 
 @dataclass(frozen=True)
-class Ties:
+class ExposedGraph:
     """A graph and its exposures. Weights, and so every index and gain, are in `unit`s."""
 
     adjacency: sp.csr_array
@@ -21,7 +21,7 @@ class Ties:
     whole_weights: bool
 
     @classmethod
-    def of(cls, adjacency: sp.csr_array, exposure: Floats) -> "Ties":
+    def of(cls, adjacency: sp.csr_array, exposure: Floats) -> "ExposedGraph":
         weights = in_own_unit(adjacency.data)
         return cls(with_data(adjacency, weights.amounts), exposure, weights.unit, weights.whole)
 
@@ -37,6 +37,10 @@ class Ties:
     @cached_property
     def index(self) -> float:
         return index_of(self.adjacency, self.exposure)
+
+    def among(self, nodes: Integers) -> sp.csr_array:
+        """A copy of the ties among some nodes, with a row for each entry of `nodes`."""
+        return submatrix(self.adjacency, nodes)
 
     def lone_gain(self, nodes: Integers, values: Floats) -> Floats:
         """What each node adds to the index by taking its value while all others stay."""
@@ -64,28 +68,30 @@ class Problem:
     node that cannot change or has no ties.
     """
 
-    ties: Ties
+    graph: ExposedGraph
     cost: Floats
     budget: float
     alpha: float | None = None
 
     @classmethod
-    def of(cls, ties: Ties, cost: Floats, budget: float, alpha: float | None = None) -> "Problem":
-        movable = np.isfinite(cost) & (cost <= budget * (1 + PRECISION)) & (ties.degree > 0)
+    def of(
+        cls, graph: ExposedGraph, cost: Floats, budget: float, alpha: float | None = None
+    ) -> "Problem":
+        movable = np.isfinite(cost) & (cost <= budget * (1 + PRECISION)) & (graph.degree > 0)
         costs = in_own_unit(cost[movable])
         budget = min(budget / costs.unit, float(costs.amounts.sum())) * (1 + 4 * PRECISION)
         cost = np.full(len(cost), np.inf)
         cost[movable] = costs.amounts
-        return cls(ties, cost, float(math.floor(budget)) if costs.whole else budget, alpha)
+        return cls(graph, cost, float(math.floor(budget)) if costs.whole else budget, alpha)
 
     @cached_property
     def moves(self) -> Moves:
-        exposure, movable = self.ties.exposure, np.isfinite(self.cost)
+        exposure, movable = self.graph.exposure, np.isfinite(self.cost)
         possible = np.column_stack([movable & (exposure > -1), movable & (exposure < 1)])
         node, upward = np.divmod(np.flatnonzero(possible), 2)
         target = 2.0 * upward - 1
-        best_case = self.ties.degree[node] * (4 - (exposure[node] + target) ** 2)
-        return Moves(node, target, self.cost[node], self.ties.lone_gain(node, target), best_case)
+        best_case = self.graph.degree[node] * (4 - (exposure[node] + target) ** 2)
+        return Moves(node, target, self.cost[node], self.graph.lone_gain(node, target), best_case)
 
     @cached_property
     def most_changes(self) -> int:
@@ -96,12 +102,12 @@ class Problem:
     @cached_property
     def spacing(self) -> float:
         """A number of which the gain of every set of moves is a multiple, or 0."""
-        if self.alpha is not None or not self.ties.whole_weights or not len(self.moves.node):
+        if self.alpha is not None or not self.graph.whole_weights or not len(self.moves.node):
             return 0.0
-        grain = common_unit(np.append(np.abs(self.ties.exposure), 1.0))
+        grain = common_unit(np.append(np.abs(self.graph.exposure), 1.0))
         if grain < 0.005 or self.moves.best_case.max() > 1e10 * grain**2:
             return 0.0  # too fine to be told from rounding
-        steps = np.rint((self.moves.target - self.ties.exposure[self.moves.node]) / grain)
+        steps = np.rint((self.moves.target - self.graph.exposure[self.moves.node]) / grain)
         gains = np.rint(self.moves.gain / grain**2)
         pairs = 2 * int(np.gcd.reduce(steps.astype(np.int64))) ** 2
         return math.gcd(int(np.gcd.reduce(gains.astype(np.int64))), pairs) * grain**2

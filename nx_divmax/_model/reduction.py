@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from .._active import checkpoint
-from .arrays import Mask, with_data
+from .._lib.arrays import Mask, with_data
+from .._lib.stopping import checkpoint
 from .knapsack import Knapsack
 from .problem import Problem
 

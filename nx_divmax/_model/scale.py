@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import DivmaxError, option, some
-from .arrays import Floats, Mask
+from .._errors import DivmaxError, option
+from .._lib.arrays import Floats, Mask
+from .._lib.wording import listed
 from .columns import column, name_nodes
 from .network import Network
 
@@ -94,7 +95,7 @@ def _to_exposures(values: Any, scale: Any) -> tuple[Floats, Scale]:
     if math.isinf(low) or math.isinf(high):
         raise DivmaxError("An exposure is infinite. Replace it with a finite value.")
     raise DivmaxError(
-        f"The values {some(np.unique(values).tolist())} run from {low} to {high}: they are "
+        f"The values {listed(np.unique(values).tolist())} run from {low} to {high}: they are "
         "neither within [-1, 1] nor two sides. Give the ends of their range, such as "
         f"{option('scale', (low, high) if low < high else (min(low, 0), max(high, 0)))}."
     )
@@ -116,13 +117,13 @@ def _from_range(values: Any, low: Any, high: Any) -> tuple[Floats, Scale]:
     if not isinstance(values, np.ndarray):
         labels = _distinct(values)
         raise DivmaxError(
-            f"A range needs numbers, but the values are {some(labels)}. "
+            f"A range needs numbers, but the values are {listed(labels)}. "
             + _scale_to_fill_in(labels)
         )
     outside = (values < min(low, high)) | (values > max(low, high))
     if outside.any():
         raise DivmaxError(
-            f"The values {some(np.unique(values[outside]).tolist())} are outside the range "
+            f"The values {listed(np.unique(values[outside]).tolist())} are outside the range "
             f"{low} to {high}. Correct them, or widen {option('scale')}."
         )
     exposure = values.astype(float)
@@ -142,7 +143,7 @@ def _from_labels(values: Any, scale: Mapping[Any, Any]) -> tuple[Floats, Scale]:
     labels = _distinct(values)
     if unnamed := [label for label in labels if label not in scale]:
         raise DivmaxError(
-            f"{option('scale')} does not name the values {some(unnamed)}. "
+            f"{option('scale')} does not name the values {listed(unnamed)}. "
             + _scale_to_fill_in(labels)
         )
     # The graph's own labels come first, as they have the type that the caller stores.
@@ -163,7 +164,7 @@ def _two_sides(labels: list[Any]) -> dict[Any, int]:
             return dict(zip(sorted(labels, key=float), (-1, 1), strict=True))
         if any(isinstance(label, str) for label in labels):
             raise DivmaxError(
-                f"The values {some(labels)} hold numbers as text. Convert them to numbers."
+                f"The values {listed(labels)} hold numbers as text. Convert them to numbers."
             )
     elif len(labels) == 2:
         try:
@@ -173,7 +174,7 @@ def _two_sides(labels: list[Any]) -> dict[Any, int]:
         else:
             return {labels[0]: -1, labels[1]: 1}
     raise DivmaxError(
-        f"The values {some(labels)} are neither numbers in [-1, 1] nor two sides. "
+        f"The values {listed(labels)} are neither numbers in [-1, 1] nor two sides. "
         + _scale_to_fill_in(labels)
     )
 

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import DivmaxError
-from .notes import counted, note, quoted
+from .._lib.notes import note
+from .._lib.wording import counted, quoted
 from .source import Source
 
 BEFORE = "divmax_before"

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from .._lib.notes import note
+from .._lib.wording import listed, quoted
 from . import gml_syntax
 from .cells import format_cell
 from .contents import Contents
 from .gexf import format_attribute, format_attvalue
 from .graphml import format_data, format_key
-from .notes import listed, note, quoted
 from .values import spell
 from .xml_edit import FORBIDDEN_CHARACTERS, format_element, unused_id
 from .xml_reader import Declaration

@@ -7,9 +7,10 @@ from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
 
+from .._lib.notes import note
+from .._lib.wording import listed
 from .cells import SPACE, Row, line_end
 from .layout import MAX_HEADING_ROWS, Sample, normalized
-from .notes import listed, note
 from .values import looks_numeric
 
 _COLUMNS_SEARCHED = 1000

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import option
+from .._lib.wording import quoted
 from .cells import COMMENT_SIGNS, Row, line_end, rows
 from .contents import Contents, check_sparsity
 from .edge_header import EdgeLayout, find_layout, named_ends
@@ -21,7 +22,6 @@ from .edge_shapes import check_shape, read_size_line
 from .grid import Grid, IdIndex
 from .layout import SEPARATORS, Sample, column_names, detect
 from .node_table import NodeTable
-from .notes import quoted
 from .packed import PackedColumn
 from .source import Source
 

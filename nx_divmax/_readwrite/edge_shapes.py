@@ -6,10 +6,10 @@ import re
 from collections.abc import Container, Iterable
 from dataclasses import dataclass
 
+from .._lib.notes import note
 from .cells import Row, line_end
 from .edge_header import EdgeLayout
 from .layout import Sample
-from .notes import note
 from .source import Source
 from .values import looks_numeric, parse_number
 

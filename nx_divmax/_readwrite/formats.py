@@ -12,6 +12,8 @@ from os import PathLike
 from pathlib import Path
 
 from .._errors import DivmaxError, option
+from .._lib.notes import note
+from .._lib.wording import counted, listed, quoted
 from .cells import SPACE
 from .contents import MARKS, Contents, Flips, Original
 from .edge_list import read_edge_list
@@ -23,7 +25,6 @@ from .graphml import read_graphml
 from .layout import SEPARATORS
 from .mentions import Mentions
 from .node_table import NodeTable, read_node_table
-from .notes import counted, listed, note, quoted
 from .source import Source, load
 from .values import name_attributes
 

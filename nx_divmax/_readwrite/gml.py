@@ -8,9 +8,10 @@ from math import isfinite
 from typing import Any
 
 from .._errors import DivmaxError
+from .._lib.notes import note
+from .._lib.wording import quoted
 from . import gml_syntax
 from .contents import BEFORE, FLIPPED, Collector, Contents, Flips, Original, add_value
-from .notes import note, quoted
 from .source import MAX_NESTING, Source, space_before, splice
 from .values import spell
 

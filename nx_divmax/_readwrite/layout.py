@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from .._errors import DivmaxError
+from .._lib.notes import note
+from .._lib.wording import counted
 from .cells import SPACE, Row, line_end, rows
-from .notes import counted, note
 from .source import Source
 from .values import has_decimal_comma, looks_numeric, means_missing
 

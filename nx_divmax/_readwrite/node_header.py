@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import takewhile
 
+from .._lib.notes import note
+from .._lib.wording import listed
 from .cells import SPACE, Row
 from .layout import MAX_HEADING_ROWS, Sample, normalized
 from .mentions import Mentions
-from .notes import listed, note
 from .values import looks_numeric
 
 # Best first.

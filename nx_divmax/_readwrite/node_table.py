@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from .._lib.notes import note
+from .._lib.wording import quoted
 from .cells import Row, line_end, rows
 from .contents import Original, check_sparsity
 from .layout import SEPARATORS, column_names, detect, normalized
 from .mentions import Mentions
 from .node_header import ID_NAMES, find_header, names_columns
-from .notes import note, quoted
 from .source import Source
 from .table_edit import TableEditor
 from .values import has_decimal_comma, looks_numeric, typed_columns

@@ -12,11 +12,11 @@ import networkx as nx
 import numpy as np
 
 from .._errors import DivmaxError
-from .atomic import check_writable, write_atomically
+from .._lib.atomic import check_writable, write_atomically
+from .._lib.notes import note
 from .contents import BEFORE, FLIPPED, MARKS, Contents, Flips
 from .convert import GRAPH_WRITERS, TABLE_SEPARATORS, format_table
 from .formats import GraphFile, format_suffix
-from .notes import note
 from .selection import Selection
 from .ties import with_named_weight
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._model.arrays import Floats
+from .._lib.arrays import Floats
 from .values import typed
 
 

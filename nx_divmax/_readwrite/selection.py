@@ -11,12 +11,13 @@ from unicodedata import normalize
 import numpy as np
 
 from .._errors import DivmaxError, option
+from .._lib.notes import note
+from .._lib.wording import listed, quoted
 from .._model.columns import read_costs
 from .._model.network import Network
 from .._model.scale import could_be_exposure
 from .contents import MARKS
 from .formats import GraphFile
-from .notes import listed, note, quoted
 from .ties import adjacency_of, default_weight, edge_weights, find_name
 from .values import looks_numeric, means_missing, name_attributes, parse_number, typed
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import AnyStr
 
 from .._errors import DivmaxError
-from .notes import note
+from .._lib.notes import note
 
 MAX_NESTING = 100
 # A gzip file may expand to the larger of these two.

@@ -11,11 +11,12 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from .._errors import DivmaxError
-from .._model.arrays import Floats, with_data
+from .._lib.arrays import Floats, with_data
+from .._lib.notes import note
+from .._lib.wording import counted, listed, quoted
 from .._model.network import symmetric_adjacency
 from .formats import GraphFile
 from .layout import normalized
-from .notes import counted, listed, note, quoted
 from .packed import PackedColumn
 from .values import looks_numeric, means_missing, parse_number, typed
 

@@ -12,8 +12,9 @@ from typing import Any
 from xml.parsers import expat
 
 from .._errors import DivmaxError
+from .._lib.notes import note
+from .._lib.wording import quoted
 from .contents import Collector
-from .notes import note, quoted
 from .source import MAX_NESTING, Source
 from .values import parse_number, parse_truth
 from .xml_edit import Element

@@ -1,33 +1,35 @@
 """The methods. Each is a function `(problem, run)` that reports what it finds to the run."""
 
 from collections.abc import Callable
-from importlib import import_module
+from typing import NamedTuple
 
 from .._errors import DivmaxError, option
 from .._model.problem import Problem
 from .._run import Run
+from .methods import auto, ball_auto, ball_greedy, ball_sdp, exact, glover, greedy, sdp
 
-# For each name, "module:function" without alpha and with it. Modules load on first use.
-METHODS: dict[str, tuple[str, str | None]] = {
-    "auto": ("auto:solve", "ascent:solve"),
-    "exact": ("exact:solve", None),
-    "sdp": ("sdp:solve", "sdp_top:solve"),
-    "sdp-direct": ("sdp:solve_direct", None),
-    "glover": ("glover:solve", None),
-    "s-greedy": ("greedy:solve_simple", "ball_greedy:solve_simple"),
-    "i-greedy": ("greedy:solve_iterative", "ball_greedy:solve_iterative"),
+Solve = Callable[[Problem, Run], object]
+
+
+class Method(NamedTuple):
+    solve: Solve
+    with_alpha: Solve | None = None
+
+
+METHODS = {
+    "auto": Method(auto.solve, ball_auto.solve),
+    "exact": Method(exact.solve),
+    "sdp": Method(sdp.solve, ball_sdp.solve),
+    "sdp-direct": Method(sdp.solve_direct),
+    "glover": Method(glover.solve),
+    "s-greedy": Method(greedy.solve_simple, ball_greedy.solve_simple),
+    "i-greedy": Method(greedy.solve_iterative, ball_greedy.solve_iterative),
 }
 
 
-def load_method(name: str, bounded: bool) -> Callable[[Problem, Run], None]:
-    address = METHODS[name][bounded]
-    if address is None:
-        usable = ", ".join(other for other, (_, with_alpha) in METHODS.items() if with_alpha)
+def method_named(name: str, with_alpha: bool) -> Solve:
+    solve = METHODS[name].with_alpha if with_alpha else METHODS[name].solve
+    if solve is None:
+        usable = ", ".join(other for other, method in METHODS.items() if method.with_alpha)
         raise DivmaxError(f"The method {name} takes no {option('alpha')}. Choose one of: {usable}.")
-    module, function = address.split(":")
-
-    def solve(problem: Problem, run: Run) -> None:
-        # Importing inside the run lets Ctrl-C during a slow import return a result too.
-        getattr(import_module(f".{module}", __name__), function)(problem, run)
-
     return solve

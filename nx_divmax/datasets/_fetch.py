@@ -8,7 +8,7 @@ from typing import NamedTuple
 from .._errors import DivmaxError
 
 
-class Source(NamedTuple):
+class Download(NamedTuple):
     url: str
     sha256: str
 
@@ -20,21 +20,21 @@ _RETWEET = (
 )
 
 SOURCES = {
-    "polbooks.gml": Source(
+    "polbooks.gml": Download(
         f"{_GITHUB}/shivanker/prefuse-polblogs/66339df3e86715adfd5a02ec2b67de11860d3d95"
         "/polbooks.gml",
         "29e2439036fa4e13b478a9d4ceda78b5ab4d4d8252882a7f2b6036b028e34848",
     ),
-    "polblogs.gml": Source(
+    "polblogs.gml": Download(
         f"{_GITHUB}/vhaohao23/dataset-community/efafe54ef3c6f6cde633dccc89a8fae3448251e3"
         "/polblogs.gml",
         "bd83e3dd2397a57d2252cc212524c21fee6708663136898d4ace523224bdc632",
     ),
-    "retweet.edgelist": Source(
+    "retweet.edgelist": Download(
         f"{_RETWEET}/retweet.edgelist",
         "96c60389021544a7f10b40697f0f9a4cd92cc9e653afd259605ee487567a8e32",
     ),
-    "retweet.nodes": Source(
+    "retweet.nodes": Download(
         f"{_RETWEET}/retweet.nodes",
         "fe6a694810846ff0ca343200ee39504de15d153c732bc15346ab58573ea28372",
     ),
@@ -69,7 +69,7 @@ def _folder() -> Path:
     return pooch.os_cache("nx-divmax")
 
 
-def _download(source: Source, path: Path) -> None:
+def _download(source: Download, path: Path) -> None:
     import pooch
 
     logger = pooch.get_logger()

@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from .._errors import DivmaxError
-from .._model.arrays import Floats, Integers, with_data
+from .._lib.arrays import Floats, Integers, with_data
 from ._variants import random_state
 
 _POSITIVE_SHARE = 0.4
@@ -48,18 +48,18 @@ def two_camps(n: int, m: int, *, seed: Any = None) -> nx.Graph:
     >>> len(G), G.number_of_edges(), dm.diversity_index(G)
     (200, 1000, 320.0)
     """
-    ties, exposure = _each_tie_once(n, m, seed)
+    graph, exposure = _each_tie_once(n, m, seed)
     G = nx.Graph(name="Two camps")
     G.add_nodes_from((node, {"exposure": int(side)}) for node, side in enumerate(exposure))
-    G.add_edges_from(zip(*(ends.tolist() for ends in ties.nonzero()), strict=True))
+    G.add_edges_from(zip(*(ends.tolist() for ends in graph.nonzero()), strict=True))
     return G
 
 
 def two_camps_arrays(n: int, m: int, *, seed: Any = None) -> tuple[sp.csr_array, Floats]:
     """The adjacency matrix and exposures of `two_camps`, at sizes too large for NetworkX."""
-    ties, exposure = _each_tie_once(n, m, seed)
-    ties = ties + ties.T
-    return with_data(ties, np.ones(ties.nnz)), exposure
+    graph, exposure = _each_tie_once(n, m, seed)
+    graph = graph + graph.T
+    return with_data(graph, np.ones(graph.nnz)), exposure
 
 
 def _each_tie_once(n: int, m: int, seed: Any) -> tuple[sp.csr_array, Floats]:

@@ -6,10 +6,10 @@ import networkx as nx
 import numpy as np
 
 from .._errors import DivmaxError
-from .._model.arrays import Floats
+from .._lib.arrays import Floats
+from .._lib.seeds import entropy_of
 from .._model.network import as_network
 from .._model.scale import read_exposures
-from .._request import entropy_of
 
 
 def shuffled(G: nx.Graph, *, seed: Any = None) -> nx.Graph:

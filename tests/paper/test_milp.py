@@ -5,17 +5,17 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from nx_divmax._bounds import highs
+from nx_divmax._backends import highs
 from nx_divmax._model.knapsack import Knapsack
-from nx_divmax._model.problem import Problem, Ties
+from nx_divmax._model.problem import ExposedGraph, Problem
 from nx_divmax._run import Run
-from nx_divmax._solvers.linearisation import Linearisation
-from nx_divmax._solvers.milp import prove
+from nx_divmax._solvers.proof.linearisation import Linearisation
+from nx_divmax._solvers.proof.milp import prove
 from tests.brute_force import Case, random_case
 
 
 def start(case):
-    problem = Problem.of(Ties.of(case.matrix, case.exposure), case.cost, case.k)
+    problem = Problem.of(ExposedGraph.of(case.matrix, case.exposure), case.cost, case.k)
     return Knapsack.of(problem), Run(problem, np.random.default_rng(0))
 
 
@@ -30,8 +30,8 @@ def solved(case, **options):
         **options,
     )
     run.tighten(bounds[-1])
-    ties = run.problem.ties
-    best, *indices = ((ties.index + gain) * ties.unit for gain in (run.best.gain, *bounds))
+    graph = run.problem.graph
+    best, *indices = ((graph.index + gain) * graph.unit for gain in (run.best.gain, *bounds))
     return run, best, indices
 
 

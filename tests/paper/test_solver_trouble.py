@@ -9,11 +9,12 @@ import pytest
 import scs
 
 import nx_divmax as dm
-from nx_divmax._bounds import highs, semidefinite
+from nx_divmax._backends import highs
+from nx_divmax._backends import scs as scs_backend
 from nx_divmax._errors import DivmaxError, TooLargeError
 from nx_divmax._model.knapsack import Knapsack
-from nx_divmax._solvers import load_method
-from nx_divmax._solvers.milp import prove
+from nx_divmax._solvers import method_named
+from nx_divmax._solvers.proof.milp import prove
 from tests.brute_force import Case, random_case
 from tests.paper.ball_optimum import ball_optimum, random_ball
 from tests.paper.test_milp import start
@@ -58,7 +59,7 @@ def hard_case(nodes):
 
 @pytest.mark.parametrize("iterations", [1, 3, 10])
 def test_scs_stopped_after_a_few_iterations_still_gives_valid_bounds(monkeypatch, iterations):
-    monkeypatch.setattr(semidefinite, "MOST_ITERATIONS", iterations)
+    monkeypatch.setattr(scs_backend, "MOST_ITERATIONS", iterations)
     for seed in range(10 * iterations, 10 * iterations + 10):
         case = random_case(seed, most_nodes=9)
         case.check(dm.maximize_diversity(case.matrix, case.k, "sdp", effort=0.01, **case.options))
@@ -103,7 +104,7 @@ def test_ctrl_c_in_scs_rounds_the_solution_so_far(monkeypatch, karate):
         if call == 2:
             answer["info"]["status_val"] = scs.SIGINT
 
-    monkeypatch.setattr(semidefinite, "_STAGE", 50)
+    monkeypatch.setattr(scs_backend, "_STAGE", 50)
     tamper_with_scs(monkeypatch, interrupt)
     result = dm.maximize_diversity(karate, 9, "sdp", seed=0)
     assert result.status == "interrupted"
@@ -159,7 +160,7 @@ def test_stopping_highs_keeps_its_bound_and_leaves_nothing_running(
     assert set(threading.enumerate()) <= threads
     assert [child.poll() is not None for child in children] == [True] * in_process
     run.deadline = np.inf
-    run.execute(load_method("s-greedy", bounded=False))
+    run.execute(method_named("s-greedy", with_alpha=False))
     assert 0 < run.best.gain <= run.bound < np.inf
 
 

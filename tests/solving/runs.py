@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from nx_divmax._model.problem import Problem, Ties
+from nx_divmax._model.problem import ExposedGraph, Problem
 from nx_divmax._run import Run
 
 
 def new_run(case):
-    problem = Problem.of(Ties.of(case.matrix, case.exposure), case.cost, case.k)
+    problem = Problem.of(ExposedGraph.of(case.matrix, case.exposure), case.cost, case.k)
     return Run(problem, np.random.default_rng(0))
 
 
 def best_gain(case, run):
     """The optimum in the run's terms, and the error that a comparison with it must allow."""
-    unit = run.problem.ties.unit
+    unit = run.problem.graph.unit
     return (case.optimum - case.index(case.exposure)) / unit, 1e-11 * case.optimum / unit
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from nx_divmax._bounds.lanczos import largest_eigenvalue_bound
+from nx_divmax._backends.lanczos import largest_eigenvalue_bound
 from nx_divmax._bounds.simple import simple_bound
 from nx_divmax._certificate import dual
 from nx_divmax._certificate.iterate import Iterate

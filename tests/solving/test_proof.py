@@ -10,7 +10,9 @@ import nx_divmax as dm
 from nx_divmax._bounds.simple import simple_bound
 from nx_divmax._certificate import dual
 from nx_divmax._model.knapsack import Knapsack
-from nx_divmax._solvers import auto, branching, enumeration, exact, greedy
+from nx_divmax._solvers.methods import auto, exact, greedy
+from nx_divmax._solvers.proof import branching
+from nx_divmax._solvers.search import enumeration
 from tests.solving.runs import best_gain, new_run, start_from_runner_up
 
 
@@ -74,7 +76,7 @@ def test_the_path_for_large_graphs_on_small_ones(method, search, cases, monkeypa
         monkeypatch.setattr(auto, "anneal", lambda *_: None)
         monkeypatch.setattr(auto, "offer_polished", lambda *_: None)
         monkeypatch.setattr(greedy, "solve_simple", lambda *_: None)
-        monkeypatch.setattr("nx_divmax._solvers.selection.Selection.fill", lambda *_: None)
+        monkeypatch.setattr("nx_divmax._solvers.search.exchange.Exchanger.fill", lambda *_: None)
     for case in cases(40):
         result = dm.maximize_diversity(case.matrix, case.k, method, seed=0, **case.options)
         case.check(result)

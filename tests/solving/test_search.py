@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import nx_divmax as dm
-from nx_divmax import _threads
 from nx_divmax._certificate import dual
-from nx_divmax._solvers import greedy
+from nx_divmax._lib import threads
+from nx_divmax._solvers.methods import greedy
 
 
 def network(seed, n=150, continuous=False, whole=True):
@@ -47,12 +47,12 @@ def test_the_scale_of_weights_and_costs_does_not_matter(factor, whole):
 
 
 def test_the_number_of_threads_does_not_matter(monkeypatch):
-    monkeypatch.setattr(_threads, "ENTRIES_PER_TASK", 100)
+    monkeypatch.setattr(threads, "ENTRIES_PER_TASK", 100)
     monkeypatch.setattr(dual, "MOST_ROWS_DENSE", 100)
     matrix, exposure, _ = network(2)
     results = []
-    for threads in (1, 3):
-        monkeypatch.setattr(_threads, "thread_count", lambda threads=threads: threads)
+    for count in (1, 3):
+        monkeypatch.setattr(threads, "thread_count", lambda count=count: count)
         results.append(dm.maximize_diversity(matrix, 50, attr=exposure, seed=0, effort=0.05))
     assert results[0] == results[1]
 

@@ -7,7 +7,7 @@ import pytest
 
 import nx_divmax as dm
 from nx_divmax import _run
-from nx_divmax._solvers import enumeration
+from nx_divmax._solvers.search import enumeration
 
 
 def stop_at(count, how, monkeypatch):

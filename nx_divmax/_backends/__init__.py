@@ -1,0 +1,1 @@
+"""Numerical engines of other libraries, made stoppable and safe to base a bound on."""

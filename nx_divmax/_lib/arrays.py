@@ -1,0 +1,87 @@
+"""Array types and the few array operations that several layers need."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+from .stopping import checkpoint
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.signedinteger]
+Mask = NDArray[np.bool_]
+
+# Work on this many entries at a time: temporaries stay in the cache, whatever the graph's size.
+BLOCK = 1 << 16
+_ENTRIES_AT_ONCE = 2_000_000  # copied between two looks at the clock
+
+
+def row_blocks(matrix: sp.csr_array, size: int = BLOCK) -> Iterator[tuple[int, int]]:
+    """Consecutive ranges of rows with about `size` entries each."""
+    cuts = np.searchsorted(matrix.indptr, np.arange(size, matrix.nnz, size))
+    return pairwise(np.unique([0, *cuts, matrix.shape[0]]).tolist())
+
+
+def with_data(matrix: sp.csr_array, data: np.ndarray) -> sp.csr_array:
+    """Other values in the same places, without copying the places."""
+    return sp.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
+
+
+def row_sums(matrix: sp.csr_array) -> Floats:
+    sums = np.zeros(matrix.shape[0])
+    filled = np.flatnonzero(np.diff(matrix.indptr))
+    if len(filled):
+        sums[filled] = np.add.reduceat(matrix.data, matrix.indptr[filled])
+    return sums
+
+
+def row_norms(matrix: sp.csr_array) -> Floats:
+    return np.sqrt(row_sums(with_data(matrix, matrix.data**2)))
+
+
+def index_of(adjacency: sp.csr_array, exposure: Floats) -> float:
+    """The diversity index, tie by tie: sᵀDs − sᵀAs would lose small terms to cancellation."""
+    starts, total = adjacency.indptr, 0.0
+    for first, last in row_blocks(adjacency):
+        entries = slice(starts[first], starts[last])
+        difference = exposure.take(adjacency.indices[entries])
+        difference -= np.repeat(exposure[first:last], np.diff(starts[first : last + 1]))
+        total += float(np.einsum("i,i,i", adjacency.data[entries], difference, difference))
+    return total / 2
+
+
+def value_per_cost(value: Floats, cost: Floats) -> Floats:
+    """Ratios in which a free item is infinitely good, or infinitely bad if it adds nothing."""
+    return np.divide(value, cost, out=np.where(value > 0, np.inf, -np.inf), where=cost > 0)
+
+
+def fractional_knapsack(value: Floats, cost: Floats, budget: float) -> float:
+    """The most value that the budget buys if items can be split. Costs are finite."""
+    worthwhile = value > 0
+    value, cost = value[worthwhile], cost[worthwhile]
+    order = np.argsort(-value_per_cost(value, cost))
+    spent = np.cumsum(cost[order])
+    count = int(np.searchsorted(spent, budget, side="right"))
+    total = float(value[order[:count]].sum())
+    if count < len(order):
+        left = budget - (spent[count - 1] if count else 0.0)
+        total += float(value[order[count]] * left / cost[order[count]])
+    return total
+
+
+def submatrix(matrix: sp.csr_array, rows: Integers) -> sp.csr_array:
+    """A copy with the same index types whatever the input's, so functions compile once."""
+    sizes = np.cumsum(matrix.indptr[rows + 1] - matrix.indptr[rows])
+    cuts = np.searchsorted(
+        sizes, np.arange(_ENTRIES_AT_ONCE, sizes.max(initial=0), _ENTRIES_AT_ONCE)
+    )
+    blocks = []
+    for some_rows in np.split(rows, cuts):
+        checkpoint()
+        blocks.append(matrix[some_rows][:, rows])
+    part = sp.vstack(blocks, format="csr") if len(cuts) else blocks[0]
+    index_type = np.int32 if part.nnz < 2**31 else np.int64
+    indices, starts = (a.astype(index_type, copy=False) for a in (part.indices, part.indptr))
+    return sp.csr_array((part.data, indices, starts), shape=part.shape)

@@ -1,0 +1,86 @@
+"""Use several cores without letting their number affect any result."""
+
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import copy_context
+from functools import cache
+from typing import Any, TypeVar
+
+import numpy as np
+import scipy.sparse as sp
+
+from .arrays import Floats, row_blocks
+
+Item = TypeVar("Item")
+
+# A sparse product is cut into blocks of this many entries, however many threads there are.
+ENTRIES_PER_TASK = 250_000
+
+_lock = threading.Lock()
+_limiters: list[Any] = []
+
+
+def thread_count() -> int:
+    """The cores that this process may use, or fewer if NUMBA_NUM_THREADS says so."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    wanted = os.environ.get("NUMBA_NUM_THREADS", "")
+    return max(min(cores or 1, int(wanted) if wanted.isdigit() else 8), 1)
+
+
+def for_each(work: Callable[[Item], object], items: Sequence[Item]) -> None:
+    """Work on independent items side by side. It pays for kernels, which release the GIL."""
+    workers = min(thread_count(), len(items))
+    if workers <= 1:
+        for item in items:
+            work(item)
+        return
+    pool = ThreadPoolExecutor(workers)
+    try:
+        for future in [pool.submit(copy_context().run, work, item) for item in items]:
+            future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def multiplier(matrix: sp.csr_array) -> Callable[[Floats], Floats]:
+    """A function that multiplies the matrix by a vector, on several cores if it is large."""
+    starts, spans = matrix.indptr, list(row_blocks(matrix, 4 * ENTRIES_PER_TASK))
+    blocks = [sp.csr_array((last - first, matrix.shape[1]), dtype=float) for first, last in spans]
+    for block, (first, last) in zip(blocks, spans, strict=True):  # slicing would copy
+        entries = slice(starts[first], starts[last])
+        block.data, block.indices = matrix.data[entries], matrix.indices[entries]
+        block.indptr = starts[first : last + 1] - starts[first]
+
+    def multiply(vector: Floats) -> Floats:
+        product = np.empty(matrix.shape[0])
+
+        def fill(at: int) -> None:
+            product[slice(*spans[at])] = blocks[at] @ vector
+
+        for_each(fill, range(len(spans)))
+        return product
+
+    return multiply
+
+
+@cache
+def _thread_pools() -> Any:
+    import scipy.linalg  # noqa: F401  # brings a BLAS of its own, which must be found too
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+@contextmanager
+def single_threaded_blas() -> Iterator[None]:
+    """BLAS threads reorder sums, and on small matrices they cost more than they save."""
+    with _lock:
+        _limiters.append(_thread_pools().limit(limits=1, user_api="blas"))
+    try:
+        yield
+    finally:
+        with _lock:  # last in, first out, even if calls from several threads overlap
+            _limiters.pop().restore_original_limits()

@@ -1,0 +1,1 @@
+"""The methods that a user can name. Those that begin with `ball_` take `alpha`."""

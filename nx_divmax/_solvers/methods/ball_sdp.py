@@ -1,0 +1,28 @@
+"""SDP-Relax-top (the paper's Algorithm 3)."""
+
+import numpy as np
+
+from ..._backends.scs import Relaxed
+from ..._bounds.sdp_ball import relax, small_ball
+from ..._model.problem import Problem
+from ..._run import Run
+from ..search.rounding import affordable_top, batches
+from .sdp import relax_and_round
+
+
+def solve(problem: Problem, run: Run) -> None:
+    """Draw steps from the relaxation's Gaussian, and keep the largest that the budget buys.
+
+    A draw that leaves the box is clipped, and one that leaves the ball is shrunk.
+    """
+    ball = small_ball(problem)
+
+    def rounding(relaxed: Relaxed) -> None:
+        for count in batches(run, len(ball), ball.adjacency.nnz):
+            x = np.sqrt(ball.alpha) * relaxed.draw(count, run.rng)
+            x = np.clip(x, -1 - ball.exposure, 1 - ball.exposure)
+            x *= affordable_top(x**2 / np.maximum(ball.cost, 1e-100), ball.cost, ball.budget)
+            x *= np.sqrt(ball.alpha / np.maximum((x**2).sum(axis=1, keepdims=True), ball.alpha))
+            run.offer(*ball.changes(x[ball.gains(x).argmax()]))
+
+    relax_and_round(relax(ball, run), rounding, run)

@@ -1,0 +1,71 @@
+"""A proven optimum: reduce, then branch with the engine that suits what is left."""
+
+import math
+
+import numpy as np
+
+from ..._errors import TooLargeError, option
+from ..._lib.arrays import Mask
+from ..._lib.threads import single_threaded_blas
+from ..._model.knapsack import Knapsack
+from ..._model.problem import Problem
+from ..._model.reduction import kernel_at, settled
+from ..._run import Run
+from ..proof.branching import Tree
+from ..proof.milp import prove
+from ..search.two_sides import solved_on_two_sides
+from . import auto
+
+# The linearisation is tight enough for HiGHS where moves average at most this many ties.
+_MOST_NEIGHBOURS_FOR_MILP = 7
+MOST_MOVES, MOST_TIES = 20_000, 400_000
+
+
+def solve(problem: Problem, run: Run) -> None:
+    with single_threaded_blas():
+        shortlist = auto.greedy_start(problem, run)
+        if solved_on_two_sides(problem, run, solve):
+            return
+        if not run.proven:
+            # The bound's price is near the greedy one; this spares a hopeless problem the search.
+            _check_size(settled(shortlist.kernel, 1.5 * shortlist.price, 1.5 * shortlist.price))
+        priced = auto.search(problem, run, shortlist)
+        if priced is None:
+            return
+        if priced.core is not None and len(priced.core.knapsack) > auto.MOST_MOVES_TO_PROVE:
+            # The tighter the bound, the smaller the kernel.
+            _check_size(priced.core.knapsack)
+            auto.cut(priced, 32, 2e9 if _is_sparse(priced.core.knapsack) else math.inf, run)
+        if not run.proven:
+            kernel = kernel_at(problem, priced.price, priced.slack(run))
+            _check_size(kernel)
+            _prove(kernel, priced.price, run)
+
+
+def _prove(kernel: Knapsack, price: float, run: Run) -> None:
+    def by_milp(part: Knapsack, taken: Mask) -> bool:
+        if not _is_sparse(part):
+            return False
+
+        def found(x: Mask) -> None:
+            whole = taken | np.isin(kernel.key, part.key[x])
+            run.offer_moves(kernel, whole)
+
+        prove(part, run, found=found, bounded=run.tighten)
+        return run.proven
+
+    Tree(kernel, price, run, by_milp).search()
+
+
+def _is_sparse(knapsack: Knapsack) -> bool:
+    return knapsack.interplay.nnz <= _MOST_NEIGHBOURS_FOR_MILP * len(knapsack)
+
+
+def _check_size(knapsack: Knapsack) -> None:
+    ties = knapsack.interplay.nnz // 2
+    if len(knapsack) > MOST_MOVES or ties > MOST_TIES:
+        raise TooLargeError(
+            f"The method exact can handle {MOST_MOVES:,} undecided moves with {MOST_TIES:,} ties "
+            f"among them, and this problem leaves {len(knapsack):,} with {ties:,}. "
+            f"Use {option('method', 'auto')}, which says how close to optimal its choice is."
+        )

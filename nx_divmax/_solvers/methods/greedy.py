@@ -1,0 +1,93 @@
+"""The paper's two greedy methods (its section 5.3)."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from ..._lib.arrays import Integers, value_per_cost
+from ..._model.knapsack import Knapsack
+from ..._model.problem import Problem
+from ..._model.reduction import kernel_at
+from ..._run import Run
+from ..search.exchange import Exchanger
+
+# With more moves than this, I-Greedy sets aside those that cannot earn half the going price.
+MOST_MOVES_UNREDUCED = 2000
+_MOST_ITERATIONS = 20_000
+
+
+class Shortlist(NamedTuple):
+    kernel: Knapsack
+    floor: float  # the price at which the kernel was cut
+    price: float  # what more budget would be worth to the greedy choice
+
+
+def solve_simple(problem: Problem, run: Run) -> None:
+    """S-Greedy: take moves in the order of their lone gain per cost, and keep the best prefix."""
+    run.checkpoint("greedy", 0)
+    order = first_of_each_node(problem, _most_promising(problem, problem.budget, at_least=0))
+    offer_best_prefix(problem, order, run)
+
+
+def first_of_each_node(problem: Problem, order: Integers) -> Integers:
+    return order[np.sort(np.unique(problem.moves.node[order], return_index=True)[1])]
+
+
+def offer_best_prefix(problem: Problem, order: Integers, run: Run) -> None:
+    """Of the affordable beginnings of a list of moves, offer the one that gains most."""
+    moves = problem.moves
+    order = order[np.cumsum(moves.cost[order]) <= problem.budget]
+    nodes, targets = moves.node[order], moves.target[order]
+    step = targets - problem.graph.exposure[nodes]
+    earlier = sp.tril(problem.graph.among(nodes), -1)
+    gains = np.cumsum(moves.gain[order] - 2 * step * (earlier @ step))
+    count = int(np.argmax(np.append(0, gains)))
+    run.offer(nodes[:count], targets[:count])
+
+
+def solve_iterative(problem: Problem, run: Run) -> Shortlist:
+    """I-Greedy: add the move of most added gain per cost, then exchange moves at random."""
+    run.checkpoint("greedy", 0)
+    floor = 0.0
+    if len(problem.moves.node) > MOST_MOVES_UNREDUCED:
+        promising = np.zeros(len(problem.moves.node), dtype=bool)
+        promising[_most_promising(problem, 3 * problem.budget, MOST_MOVES_UNREDUCED // 4)] = True
+        if not promising.all():
+            pilot = Exchanger(Knapsack.of(problem, promising))
+            pilot.fill(run)
+            pilot.offer(run)
+            floor = pilot.price / 2
+    run.checkpoint("greedy", 0.3)
+    kernel = kernel_at(problem, floor)
+    selection = Exchanger(kernel)
+    try:
+        selection.fill(run)
+        iterations = run.scaled(min(500 + 20 * selection.x.sum(), _MOST_ITERATIONS))
+        for done in range(0, iterations, _MOST_ITERATIONS):
+            run.checkpoint("greedy", 0.5 + done / iterations / 2)
+            draws = run.rng.integers(2**31, size=min(iterations - done, _MOST_ITERATIONS))
+            selection.exchange(draws, run)
+        selection.fill(run)
+    finally:
+        selection.offer(run)
+    return Shortlist(kernel, floor, max(selection.price, floor))
+
+
+def _most_promising(problem: Problem, budget: float, at_least: int) -> Integers:
+    """Moves by falling lone gain per cost, enough of them to exceed the budget."""
+    moves = problem.moves
+    ratio = value_per_cost(moves.gain, moves.cost)
+    count = max(at_least, 256)
+    while True:  # sorting only the top is far quicker on a large graph
+        threshold = -np.partition(-ratio, count)[count] if count < len(ratio) else -np.inf
+        top = np.flatnonzero(ratio >= threshold)
+        top = top[np.argsort(-ratio[top], kind="stable")]
+        # A node with two moves is paid for once.
+        first = np.zeros(len(top), dtype=bool)
+        first[np.unique(moves.node[top], return_index=True)[1]] = True
+        spent = np.cumsum(moves.cost[top] * first)
+        enough = max(int(np.searchsorted(spent, budget, side="right")) + 1, at_least)
+        if enough <= len(top) or len(top) == len(ratio):
+            return top[:enough]
+        count *= 8

@@ -1,0 +1,1 @@
+"""Engines that close the gap between a choice and its bound."""

@@ -1,0 +1,130 @@
+"""Prove the optimum of a sparse knapsack with HiGHS."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ..._backends.highs import Finding, Program, Rows, optimize
+from ..._lib.arrays import Mask
+from ..._model.knapsack import Knapsack
+from ..._run import TOLERANCE, Run
+from .linearisation import Linearisation
+
+# HiGHS's tolerances are absolute, 1e-6 at most. With the largest coefficient at this size they
+# are far below the share TOLERANCE of the index.
+_LARGEST_COEFFICIENT = 2.0**20
+
+# The search has already found a good choice, so HiGHS's time goes into the proof.
+_OPTIONS = {
+    "mip_rel_gap": 0.0,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+
+
+def prove(
+    knapsack: Knapsack,
+    run: Run,
+    *,
+    found: Callable[[Mask], object],
+    bounded: Callable[[float], object],
+    node_limit: int | None = None,
+) -> None:
+    """Search the knapsack for anything better than `run.best`.
+
+    `found` gets feasible solutions and should offer them to the run. `bounded` gets upper
+    bounds on the larger of the knapsack's optimum and `run.best.gain`. Unless `node_limit` ends
+    the search, the last is below `run.cutoff`.
+    """
+    if knapsack.budget < 0:
+        bounded(run.best.gain)
+        return
+    found(np.zeros(len(knapsack), dtype=bool))
+    if not (knapsack.gain.any() or knapsack.interplay.data.any()):
+        bounded(max(knapsack.offset, run.best.gain))
+        return
+    proof = _Proof(Linearisation.of(knapsack), run, found, bounded)
+    limit = {} if node_limit is None else {"mip_max_nodes": node_limit}
+    rows, cuts = proof.model.rows(), proof.model.triangle_cuts(run)
+    while True:
+        optimize(proof.program(rows, cuts, limit), proof.receive, run)
+        if proof.bound < proof.best + proof.slack or proof.culprit is None:
+            return
+        rows = Rows.stacked(rows, proof.without(proof.culprit))
+
+
+class _Proof:
+    """Translates between gains and HiGHS's scaled objective, allowing for its tolerances."""
+
+    def __init__(
+        self,
+        model: Linearisation,
+        run: Run,
+        found: Callable[[Mask], object],
+        bounded: Callable[[float], object],
+    ) -> None:
+        self.model, self.knapsack, self.run = model, model.knapsack, run
+        self.found, self.bounded = found, bounded
+        self.best, self.bound = max(run.best.gain, self.knapsack.offset), math.inf
+        self.culprit: Mask | None = None  # the solution on which the last complete search ended
+
+        problem, objective = run.problem, model.objective
+        most = problem.graph.index + self.best + float(objective[objective > 0].sum())
+        # Gains are multiples of the spacing, so what is less than that above the best is no better.
+        self.gap = max(0.99 * problem.spacing - 2 * TOLERANCE * most, 0.0)
+        self.unit = float(np.abs(objective).max()) / _LARGEST_COEFFICIENT
+        if self.gap:
+            self.unit = max(self.unit, problem.spacing)
+        self.floor = self.best + self.gap
+
+    @property
+    def slack(self) -> float:
+        """How far above the best a bound may lie and still prove it."""
+        return self.run.cutoff_above(self.best) - self.best
+
+    def program(self, rows: Rows, cuts: Rows, options: dict[str, int]) -> Program:
+        knapsack, model, best = self.knapsack, self.model, self.run.best
+        self.floor, self.culprit = self.best + self.gap, None
+        start = knapsack.selection(best.nodes, best.values)
+        affordable = knapsack.cost <= knapsack.budget
+        return Program(
+            objective=model.objective / self.unit,
+            rows=rows,
+            upper=model.lifted(affordable),
+            binaries=len(knapsack),
+            cuts=cuts,
+            floor=(self.floor - knapsack.offset) / self.unit,
+            start=model.lifted(start) if knapsack.allows(start) else None,
+            options=_OPTIONS | {"mip_abs_gap": self.gap / self.unit} | options,
+        )
+
+    def receive(self, news: Finding) -> None:
+        bound = self.knapsack.offset + news.bound * self.unit
+        if news.solution is not None:
+            x = news.solution[: len(self.knapsack)] > 0.5
+            if self.knapsack.allows(x):
+                self.found(x)
+                self.best = max(self.best, self.knapsack.value(x), self.run.best.gain)
+            if news.complete:
+                self.culprit, bound = x, bound + self.gap
+        # Half of what is left of the slack is set aside for HiGHS's rounding.
+        bound = max(bound, self.floor, self.best) + (self.slack - self.gap) / 2
+        if bound < self.bound or self.bound < self.best:
+            self.bound = bound
+            self.bounded(bound)
+
+    def without(self, x: Mask) -> Rows:
+        """Rule out a solution that HiGHS took for affordable, or for better than it is."""
+        cost = self.knapsack.cost
+        if cost[x].sum() <= self.knapsack.budget:
+            return self.model.row(np.where(x, 1.0, -1.0), x.sum() - 1)
+        # Its dearest moves alone break the budget, and so do as many that are dearer still.
+        dearest = np.flatnonzero(x)[np.argsort(-cost[x], kind="stable")]
+        count = int((np.cumsum(cost[dearest]) <= self.knapsack.budget).sum()) + 1
+        cover = cost >= cost[dearest[0]]
+        cover[dearest[:count]] = True
+        return self.model.row(cover.astype(float), min(count, len(dearest)) - 1)

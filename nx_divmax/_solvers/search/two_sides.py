@@ -1,0 +1,42 @@
+"""If the budget buys every node, continuous exposures reduce to two sides.
+
+The index is convex in each exposure, so no node is then better off between the ends. Starting
+from the ends halves the moves, tightens the bound and may give the gains a spacing.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ..._bounds.simple import simple_bound
+from ..._model.problem import Problem
+from ..._run import OutOfTime, Run
+
+
+def solved_on_two_sides(problem: Problem, run: Run, solve: Callable[[Problem, Run], None]) -> bool:
+    """Run `solve` on the two-sided problem and report to `run`, if that is equivalent."""
+    graph, movable = problem.graph, np.isfinite(problem.cost)
+    between = movable & (np.abs(graph.exposure) < 1)
+    if run.proven or not between.any() or problem.cost[movable].sum() > problem.budget:
+        return False
+    exposure = graph.exposure.copy()
+    exposure[run.best.nodes] = run.best.values
+    for node in np.flatnonzero(between & (np.abs(exposure) < 1)):  # greedy leaves very few
+        row = slice(*graph.adjacency.indptr[node : node + 2])
+        pull = graph.adjacency.data[row] @ exposure[graph.adjacency.indices[row]]
+        exposure[node] = -1.0 if pull > 0 else 1.0
+
+    sided = Problem(replace(graph, exposure=exposure), problem.cost, problem.budget)
+    inner = run.branch(sided)
+    inner.tighten(simple_bound(sided))
+    status = inner.execute(solve)
+
+    exposure = exposure.copy()
+    exposure[inner.best.nodes] = inner.best.values
+    changed = np.flatnonzero(exposure != graph.exposure)
+    run.offer(changed, exposure[changed])
+    run.tighten(run.best.gain if inner.proven else sided.graph.index + inner.bound - graph.index)
+    if status != "finished":
+        raise OutOfTime if status == "time_limit" else KeyboardInterrupt
+    return True
