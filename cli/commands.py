@@ -8,15 +8,8 @@ from typing import Any
 import click
 
 import nx_divmax as dm
-from nx_divmax._gateway import (
-    BOUNDS,
-    METHODS,
-    Output,
-    readable,
-    save_changes,
-    save_curve,
-    shown_names,
-)
+from nx_divmax._gateway.answers import BOUNDS, METHODS, readable, save_changes, save_curve
+from nx_divmax._gateway.files import Output, shown_names
 
 from . import options, report
 from .job import Job, check_picture

@@ -8,7 +8,8 @@ import click
 import networkx as nx
 
 import nx_divmax as dm
-from nx_divmax._gateway import check_graph_path, counted, write_graph
+from nx_divmax._gateway.answers import counted
+from nx_divmax._gateway.files import check_graph_path, write_graph
 
 from .options import PATH
 from .parameters import Name, parse_size

@@ -9,15 +9,8 @@ from typing import Any
 import click
 
 import nx_divmax as dm
-from nx_divmax._gateway import (
-    GraphFile,
-    Network,
-    Selection,
-    check_picture_path,
-    read_file,
-    require_matplotlib,
-    select,
-)
+from nx_divmax._gateway.answers import check_picture_path, require_matplotlib
+from nx_divmax._gateway.files import GraphFile, Network, Selection, read_file, select
 
 from .parameters import Budget
 

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from nx_divmax import DivmaxError, __version__
-from nx_divmax._gateway import command_line_spelling
+from nx_divmax._gateway.answers import command_line_spelling
 
 from .commands import bound, compare, curve, flip, index
 from .dataset import dataset

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from nx_divmax._gateway import FORMATS
+from nx_divmax._gateway.files import FORMATS
 
 from .parameters import Name, parse_amount, parse_budget, parse_scale
 

@@ -7,7 +7,7 @@ import sys
 import time
 from typing import Any, Self
 
-from nx_divmax._gateway import readable
+from nx_divmax._gateway.answers import readable
 
 from .terminal import note
 

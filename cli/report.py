@@ -8,15 +8,15 @@ from dataclasses import asdict
 from typing import Any
 
 import nx_divmax as dm
-from nx_divmax._gateway import (
+from nx_divmax._gateway.answers import (
     count_sides,
     counted,
     explain_changes,
     option,
     readable,
-    shown_names,
     summary,
 )
+from nx_divmax._gateway.files import shown_names
 
 from .job import Job
 from .terminal import note, say, say_table

@@ -12,7 +12,7 @@ from typing import Any
 
 import click
 
-from nx_divmax._gateway import shortened
+from nx_divmax._gateway.answers import shortened
 
 _WIDEST_CELL = 40
 # Controls, surrogates, line and paragraph separators, and what reverses the writing direction.

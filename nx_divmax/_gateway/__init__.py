@@ -1,0 +1,1 @@
+"""All that the command line may use besides the public names."""
