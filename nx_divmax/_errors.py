@@ -1,5 +1,7 @@
-"""The package's errors, and how they spell an option."""
+"""The package's errors and warnings, and how they spell an option."""
 
+import inspect
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -16,6 +18,20 @@ class DivmaxError(nx.NetworkXError, ValueError):
 
 class TooLargeError(DivmaxError):
     """A method refuses a problem that would exhaust memory or run for hours."""
+
+
+class DivmaxWarning(UserWarning):
+    """The input was read in a way that may not be the one that was meant."""
+
+
+def warn(message: str) -> None:
+    """Warn at the caller's own line, however deep in the package the doubt arose."""
+    frame, level, outermost = inspect.currentframe(), 1, 1
+    while frame:
+        if frame.f_globals.get("__name__", "").partition(".")[0] == __package__:
+            outermost = level
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, DivmaxWarning, stacklevel=outermost + 1)
 
 
 @contextmanager
