@@ -2,15 +2,17 @@
 
 A page runs from top to bottom in one namespace, in a temporary folder with a copy of datasets/.
 `pycon` blocks are doctests. In `console` blocks, each line that starts with "$ " must exit with 0
-and print what follows it, if anything does; "..." stands for any text. Other blocks are not run.
+and print what follows it, if anything does; "..." stands for any text. No shell is involved, so a
+command is one of `PROGRAMS` with its arguments. Other blocks are not run.
 """
 
 import doctest
-import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
+import sysconfig
 import textwrap
 from pathlib import Path
 
@@ -25,6 +27,17 @@ FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 BLOCK = re.compile(r"^( *)```(\w*)[^\n]*\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 
+PRINT_MATCHES = """
+import re, sys
+sys.stdout.writelines(line for line in open(sys.argv[2]) if re.search(sys.argv[1], line))
+"""
+PROGRAMS = {
+    "nx-divmax": [shutil.which("nx-divmax", path=sysconfig.get_path("scripts")) or "nx-divmax"],
+    "python": [sys.executable],
+    "grep": [sys.executable, "-c", PRINT_MATCHES],
+    "cat": [sys.executable, "-c", PRINT_MATCHES, ""],
+}
+
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda p: p.relative_to(ROOT).as_posix())
 
 
@@ -32,7 +45,7 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda p: p.relative_to(R
 def workplace(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "datasets", tmp_path / "datasets")
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    monkeypatch.setenv("PYTHONUTF8", "1")
     monkeypatch.setenv("MPLBACKEND", "agg")
     monkeypatch.setenv("COLUMNS", "100")
     # Examples must work offline: with a file as the data folder, a download fails before it starts.
@@ -54,8 +67,15 @@ def python_faults(block, namespace, name, line):
 def console_faults(block, name, line):
     faults = [] if block.startswith("$ ") else [f"{name}:{line}: the block must start with '$ '"]
     for command, shown in COMMAND.findall(block):
+        program, *arguments = shlex.split(command.replace("\\\n", " "), comments=True)
+        if program not in PROGRAMS or {"|", ">", "<", "&&", ";"} & set(arguments):
+            faults.append(f"{name}:{line}: $ {command}\nneeds a shell; show it in an sh block")
+            continue
         done = subprocess.run(
-            command, shell=True, stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8"
+            PROGRAMS[program] + arguments,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            encoding="utf-8",
         )
         # A page may show the notes, which go to stderr, or leave them out.
         printed = (done.stdout, done.stderr + done.stdout, done.stdout + done.stderr)
@@ -93,8 +113,10 @@ def test_examples(page):
         ("```pycon\n>>> x = 1\n```\n```pycon\n>>> x\n1\n```\n", 0),
         ("1. Indented:\n\n   ```pycon\n   >>> 1\n   2\n   ```\n", 1),
         ("```pycon\nprint(1)\n```\n", 1),
-        ("```console\n$ echo a b \\\n  c > f\n$ cat f\na   ... c\n$ echo unchecked\n```\n", 0),
-        ("```console\n$ echo a\nb\n$ exit 1\n```\n", 2),
+        ("```console\n$ grep Caf \\\n  datasets/town.nodes.csv\ncafe,Café,...\n```\n", 0),
+        ("```console\n$ cat datasets/town.nodes.csv\nid,...\ninn,...\n$ python -V\n```\n", 0),
+        ("```console\n$ python -c 'print(1)'\n2\n$ python -c 'exit(1)'\n```\n", 2),
+        ("```console\n$ python -V > version\n$ ls\n```\n", 2),
         ("```console\necho a\n```\n", 1),
         ("```sh\n$ exit 1\n```\n```text\n>>> 1\n2\n```\n", 0),
     ],
