@@ -58,7 +58,7 @@ class Program:
 
 
 @dataclass(frozen=True)
-class Finding:
+class Update:
     """No solution above the program's floor is worth more than `bound`."""
 
     bound: float = math.inf
@@ -66,7 +66,7 @@ class Finding:
     complete: bool = False
 
 
-def optimize(program: Program, receive: Callable[[Finding], None], run: Run) -> None:
+def optimize(program: Program, receive: Callable[[Update], None], run: Run) -> None:
     size = program.rows.matrix.nnz + (program.cuts.matrix.nnz if program.cuts else 0)
     follow(_solve, program, receive, run, large=size > _PROMPT_SIZE)
 
@@ -82,17 +82,17 @@ def _solve(program: Program, send: Send) -> None:
     _add(highs, program.rows)
 
     def pause(event: Any) -> None:
-        if not send(Finding()):
+        if not send(Update()):
             event.interrupt()
 
     highs.cbSimplexInterrupt.subscribe(pause)
     highs.cbIpmInterrupt.subscribe(pause)
     bound, solution = _relax(highs, program, send)
     if not program.binaries:
-        send(Finding(bound, solution, complete=True))
+        send(Update(bound, solution, complete=True))
     elif bound <= program.floor:
-        send(Finding(bound, complete=True))
-    elif send(Finding(bound)):
+        send(Update(bound, complete=True))
+    elif send(Update(bound)):
         _branch(highs, program, send)
 
 
@@ -121,7 +121,7 @@ def _relax(highs: Any, program: Program, send: Send) -> tuple[float, Floats]:
         answer = highs.getSolution()
         solution = np.array(answer.col_value)
         bound = _dual_bound(program, rows, np.maximum(-np.array(answer.row_dual), 0))
-        if cuts is None or bound <= program.floor or not send(Finding(bound)):
+        if cuts is None or bound <= program.floor or not send(Update(bound)):
             break
         excess = cuts.matrix @ solution - cuts.limit
         broken = np.flatnonzero(excess > _VIOLATION)
@@ -149,19 +149,19 @@ def _branch(highs: Any, program: Program, send: Send) -> None:
         highs.setSolution(len(program.start), np.arange(len(program.start)), program.start)
 
     def progress(event: Any) -> None:
-        if not send(Finding(-event.data_out.mip_dual_bound)):
+        if not send(Update(-event.data_out.mip_dual_bound)):
             event.interrupt()
 
     highs.cbMipInterrupt.subscribe(progress)
     highs.cbMipImprovingSolution.subscribe(
-        lambda event: send(Finding(solution=np.array(event.val(binaries))))
+        lambda event: send(Update(solution=np.array(event.val(binaries))))
     )
     # With nothing above the floor, HiGHS calls the program infeasible.
     status = _run(highs, "kOptimal", "kInfeasible", "kObjectiveBound", "kSolutionLimit")
     answer, info = highs.getSolution(), highs.getInfo()
     solution = np.array(answer.col_value) if answer.value_valid else None
     if status == "kSolutionLimit":
-        send(Finding(-info.mip_dual_bound, solution))
+        send(Update(-info.mip_dual_bound, solution))
     else:
         best = -math.inf if solution is None else -info.objective_function_value
-        send(Finding(best, solution, complete=True))
+        send(Update(best, solution, complete=True))

@@ -1,4 +1,4 @@
-"""The bounds. Each is a function `(problem, run)` that returns a bound on the gain."""
+"""The paper's bounds. Each is a function `(problem, run)` that returns a bound on the gain."""
 
 from collections.abc import Callable
 

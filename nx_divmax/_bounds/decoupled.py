@@ -14,7 +14,7 @@ from .._backends.lanczos import largest_eigenvalue_bound
 from .._lib.arrays import Floats
 from .._model.ball import Ball
 from .._run import Run
-from .separable import Priced, best_prices
+from .separable import SeparableBest, best_prices
 
 _RANK = 8
 _DAMPING = 0.6  # above a half, turning all directions at once does not oscillate
@@ -23,7 +23,7 @@ _MOST_NODES_DENSE = 400
 _ROUNDING = 1e-12
 
 
-def tighten_in_stages(ball: Ball, steps: int, run: Run) -> Iterator[Priced]:
+def tighten_in_stages(ball: Ball, steps: int, run: Run) -> Iterator[SeparableBest]:
     """Tighten the run's bound a few times, yielding a separable answer to climb from each time."""
     checks = {steps >> shift for shift in (2, 4) if steps >> shift >= _FEWEST_STEPS} | {steps}
     mixture = _Mixture(ball, run.rng)
@@ -99,7 +99,7 @@ def _made_definite(ball: Ball, extra: Floats, tolerance: float, run: Run) -> Flo
     return extra * largest_eigenvalue_bound(apply, len(ball), run, tolerance=tolerance)
 
 
-def _bound(ball: Ball, extra: Floats, centre: Floats, price: float) -> tuple[Priced, float]:
+def _bound(ball: Ball, extra: Floats, centre: Floats, price: float) -> tuple[SeparableBest, float]:
     pull, curvature = extra * centre + ball.adjacency @ centre, ball.degree + extra
     below, above = best_prices(ball, ball.slope - pull, curvature, price, 1e-9)
     bound = min(below.bound, above.bound) + float(centre @ pull)

@@ -7,7 +7,7 @@ z_i <= U_i x_i and z_i <= (Px)_i − L_i (1 − x_i). The lower limits on z neve
 import numpy as np
 import scipy.sparse as sp
 
-from .._backends.highs import Finding, Program, Rows, optimize
+from .._backends.highs import Program, Rows, Update, optimize
 from .._lib.arrays import Floats, row_sums, with_data
 from .._model.knapsack import Knapsack
 from .._model.problem import Problem
@@ -33,7 +33,7 @@ def relax(problem: Problem, run: Run) -> tuple[Knapsack, Floats, float]:
     run.checkpoint("relaxation", 0)
     knapsack = Knapsack.of(problem)
     program, unit = _program(knapsack)
-    heard: list[Finding] = []
+    heard: list[Update] = []
     optimize(program, heard.append, run)
     answer = heard[-1]
     assert answer.solution is not None

@@ -16,7 +16,7 @@ _MOST_PRICES = 40
 
 
 @dataclass(frozen=True)
-class Priced:
+class SeparableBest:
     """The best at one price: node `rows[i]` takes its step with the chance `share[i]`."""
 
     price: float
@@ -30,10 +30,10 @@ class Priced:
 
 def best_prices(
     ball: Ball, slope: Floats, curvature: Floats, guess: float, tolerance: float
-) -> tuple[Priced, Priced]:
+) -> tuple[SeparableBest, SeparableBest]:
     """The answers just below and just above the price at which the steps fill the ball."""
 
-    def at(price: float) -> Priced:
+    def at(price: float) -> SeparableBest:
         return _priced(ball, slope, curvature - price, price)
 
     # Beyond this price the steps fit the ball even if all nodes take them.
@@ -60,7 +60,7 @@ def best_prices(
     return below, above
 
 
-def whole_choice(answer: Priced, ball: Ball, first: Integers) -> Integers:
+def whole_choice(answer: SeparableBest, ball: Ball, first: Integers) -> Integers:
     """The nodes `first`, then whichever still fit, by value per cost. In ascending order."""
     value, left, chosen = answer.value.copy(), ball.budget, [first]
     while len(chosen) == 1 or len(chosen[-1]):
@@ -71,7 +71,7 @@ def whole_choice(answer: Priced, ball: Ball, first: Integers) -> Integers:
     return np.sort(np.concatenate(chosen))
 
 
-def _priced(ball: Ball, slope: Floats, curvature: Floats, price: float) -> Priced:
+def _priced(ball: Ball, slope: Floats, curvature: Floats, price: float) -> SeparableBest:
     step = np.where(2 * slope + curvature * (ball.low + ball.high) > 0, ball.high, ball.low)
     with np.errstate(over="ignore"):
         np.divide(slope, -curvature, out=step, where=curvature < 0)
@@ -79,7 +79,9 @@ def _priced(ball: Ball, slope: Floats, curvature: Floats, price: float) -> Price
     value = (2 * slope + curvature * step) * step
     rows, share = _fractional_choice(value, ball, ball.budget)
     bound = price * ball.alpha + float(share @ value[rows])
-    return Priced(price, step, value, rows, share, bound, ball.alpha - share @ step[rows] ** 2)
+    return SeparableBest(
+        price, step, value, rows, share, bound, ball.alpha - share @ step[rows] ** 2
+    )
 
 
 def _fractional_choice(value: Floats, ball: Ball, budget: float) -> tuple[Integers, Floats]:

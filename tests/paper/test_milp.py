@@ -26,7 +26,7 @@ def solved(case, **options):
         knapsack,
         run,
         found=lambda x: run.offer_moves(knapsack, x),
-        bounded=bounds.append,
+        tighten=bounds.append,
         **options,
     )
     run.tighten(bounds[-1])
@@ -78,7 +78,7 @@ def test_a_restricted_knapsack_is_bounded_together_with_the_best_so_far(seed):
         chosen[free] = x
         run.offer_moves(whole, chosen)
 
-    prove(part, run, found=found, bounded=bounds.append)
+    prove(part, run, found=found, tighten=bounds.append)
     optimum = max(map(part.value, every_choice(part)))
     assert max(optimum, run.best.gain) * (1 - 1e-11) <= bounds[-1] <= run.cutoff
 
@@ -86,7 +86,7 @@ def test_a_restricted_knapsack_is_bounded_together_with_the_best_so_far(seed):
 def test_an_overspent_knapsack_holds_nothing():
     knapsack, run = start(one_side(nx.path_graph(3)))
     heard = []
-    prove(replace(knapsack, budget=-1.0), run, found=heard.append, bounded=heard.append)
+    prove(replace(knapsack, budget=-1.0), run, found=heard.append, tighten=heard.append)
     assert heard == [0.0]
 
 

@@ -137,7 +137,7 @@ def test_a_failure_of_highs_is_an_error(monkeypatch, karate):
 def test_the_death_of_the_solvers_process_is_an_error(children, monkeypatch):
     knapsack, run = start(hard_case(60))
     with pytest.raises(DivmaxError, match="ended early"):
-        prove(knapsack, run, found=len, bounded=lambda _: children[0].kill())
+        prove(knapsack, run, found=len, tighten=lambda _: children[0].kill())
 
 
 @pytest.mark.parametrize("stop", ["time_limit", "interrupted"])
@@ -149,13 +149,13 @@ def test_stopping_highs_keeps_its_bound_and_leaves_nothing_running(
         monkeypatch.setattr(highs, "_PROMPT_SIZE", np.inf)
     threads, (_, run) = set(threading.enumerate()), start(hard_case(40))
 
-    def bounded(bound):
+    def tighten(bound):
         run.tighten(bound)
         if stop == "interrupted":
             raise KeyboardInterrupt
         run.deadline = 0.0
 
-    status = run.execute(lambda p, run: prove(Knapsack.of(p), run, found=len, bounded=bounded))
+    status = run.execute(lambda p, run: prove(Knapsack.of(p), run, found=len, tighten=tighten))
     assert status == stop
     assert set(threading.enumerate()) <= threads
     assert [child.poll() is not None for child in children] == [True] * in_process

@@ -18,8 +18,9 @@ from . import greedy
 # Allowances of work, in multiply-adds; 1e9 is about half a second.
 _PROOF_WORK = 1.2e9
 _CUTTING_WORK = 7e8
-MOST_MOVES_TO_PROVE = 330
-_MOST_MOVES_TO_SCREEN = 20_000
+_CUTTING_RANK, _CUTTING_PATIENCE = 16, 20  # cheap rounds, ended by the allowance as a rule
+MOST_MOVES_TO_PROVE = 330  # on more, the allowance ends before the root's cuts do
+_MOST_MOVES_TO_SCREEN = 20_000  # more never reduce to so few
 
 
 def solve(problem: Problem, run: Run) -> None:
@@ -36,7 +37,7 @@ def solve(problem: Problem, run: Run) -> None:
             if len(kernel) <= MOST_MOVES_TO_PROVE:
                 Tree(kernel, priced.price, run).search(_PROOF_WORK * run.effort)
                 return
-        cut(priced, 16, _CUTTING_WORK * run.effort, run)
+        cut(priced, _CUTTING_RANK, _CUTTING_WORK * run.effort, run)
 
 
 def greedy_start(problem: Problem, run: Run) -> greedy.Shortlist:
@@ -71,7 +72,7 @@ def cut(priced: PricedBound, rank: int, allowance: float, run: Run) -> None:
         return
     run.checkpoint("proof", 0)
     start, first_gap = core.work, run.bound - run.best.gain
-    for certificate in tighter_certificates(core, rank, 20, run):
+    for certificate in tighter_certificates(core, rank, _CUTTING_PATIENCE, run):
         priced.tighten(certificate.bound, run)
         if run.proven or core.work - start + round_work(core, rank) > allowance:
             return

@@ -18,9 +18,11 @@ from . import auto, ball_greedy
 _BOUND_WORK, _BOUND_STEPS = 60_000_000, (24, 200)
 _KICK_WORK, _KICKS = 2_000_000, (0, 30)
 _ROUND_WORK, _ROUNDS = 5_000_000, (3, 30)
-_MOST_NODES_FOR_SCS = 120
-_SCS_ITERATIONS = 250
-_CLOSE_ENOUGH = 1e-3
+_NODE_WORK = 20  # a node takes about as long as this many entries of the matrix
+_MOST_NODES_FOR_SCS, _SCS_ITERATIONS = 120, 250  # about a second
+# Shares of the gain. Kicks are cheap beside the bound's steps, so they go on for longer.
+_CLOSE_ENOUGH, _TOO_CLOSE_TO_KICK = 1e-3, 1e-5
+_MOST_TURNED = 0.5  # turning more steps round would lead to the mirror image of a smaller kick
 
 
 def solve(problem: Problem, run: Run) -> None:
@@ -37,7 +39,7 @@ def solve(problem: Problem, run: Run) -> None:
 
 def _search_and_bound(ball: Ball, run: Run) -> None:
     run.checkpoint("ascent", 0)
-    size = ball.adjacency.nnz + 20 * len(ball)
+    size = ball.adjacency.nnz + _NODE_WORK * len(ball)
     climber = Climber(ball, run, int(np.clip(_ROUND_WORK // size, *_ROUNDS)))
     rows = np.searchsorted(ball.node, run.best.nodes)
     climber.climb(Point(rows, run.best.values - ball.exposure[rows], run.best.gain))
@@ -52,7 +54,7 @@ def _search_and_bound(ball: Ball, run: Run) -> None:
 
     kicks = run.scaled(np.clip(_KICK_WORK // size, *_KICKS))
     for done in range(kicks):
-        if _is_close(run, _CLOSE_ENOUGH / 100):
+        if _is_close(run, _TOO_CLOSE_TO_KICK):
             break
         run.checkpoint("ascent", done / kicks)
         climber.climb(_kicked(climber, run.rng))
@@ -69,7 +71,7 @@ def _kicked(climber: Climber, rng: np.random.Generator) -> Point:
     """A start near the best point: some of its steps are turned round, and all slopes blurred."""
     ball, best = climber.ball, climber.best
     x = best.dense(ball)
-    x[rng.random(len(ball)) < 0.5 * rng.random() ** 2] *= -1
+    x[rng.random(len(ball)) < _MOST_TURNED * rng.random() ** 2] *= -1
     own, noise = rng.random(), rng.random() ** 2
     typical = np.sqrt(min(ball.alpha / max(len(best.rows), 1), 1.0))
     slope = ball.slope - ball.adjacency @ x + (1 - own) * ball.degree * x

@@ -10,10 +10,10 @@ import numpy as np
 from ..._lib.arrays import Floats, Integers, value_per_cost
 from ..._model.problem import Problem
 from ..._run import Run
+from ..search.exchange import FREE_COST
 from .greedy import first_of_each_node, offer_best_prefix
 
-_FREE = 1e-100  # stands in for a cost of 0, so that free moves rank first, by their gain
-_EXCHANGES = 200
+_EXCHANGES, _EXCHANGES_PER_MOVE = 200, 20  # more seldom gain anything
 _EXCHANGE_WORK = 1_000_000  # each exchange looks at every node
 _ENDS = np.array([[-1.0], [1.0]])
 
@@ -35,7 +35,9 @@ def solve_iterative(problem: Problem, run: Run) -> None:
     state = _Greedy(problem)
     try:
         chosen = state.fill(run)
-        count = run.scaled(min(20 * len(chosen), _EXCHANGES, _EXCHANGE_WORK / len(problem.cost)))
+        count = run.scaled(
+            min(_EXCHANGES_PER_MOVE * len(chosen), _EXCHANGES, _EXCHANGE_WORK / len(problem.cost))
+        )
         for done in range(count):
             run.checkpoint("greedy", done / count)
             chosen = state.exchange(chosen, chosen[run.rng.integers(len(chosen))], run)
@@ -104,7 +106,7 @@ class _Greedy:
         step = _ENDS - before
         gain = step * (degree * (_ENDS + before) - 2 * self.field[nodes])
         usable = (step**2 <= self.room) & (cost <= self.budget) & (gain > 1e-12 * degree)
-        return gain * usable / np.maximum(cost, _FREE)
+        return gain * usable / np.maximum(cost, FREE_COST)
 
     def _set(self, node: int, value: float) -> Integers:
         """Make or take back a move, and return the neighbours."""

@@ -6,6 +6,7 @@ from ..._backends.scs import Relaxed
 from ..._bounds.sdp_ball import relax, small_ball
 from ..._model.problem import Problem
 from ..._run import Run
+from ..search.exchange import FREE_COST
 from ..search.rounding import affordable_top, batches
 from .sdp import relax_and_round
 
@@ -21,7 +22,7 @@ def solve(problem: Problem, run: Run) -> None:
         for count in batches(run, len(ball), ball.adjacency.nnz):
             x = np.sqrt(ball.alpha) * relaxed.draw(count, run.rng)
             x = np.clip(x, -1 - ball.exposure, 1 - ball.exposure)
-            x *= affordable_top(x**2 / np.maximum(ball.cost, 1e-100), ball.cost, ball.budget)
+            x *= affordable_top(x**2 / np.maximum(ball.cost, FREE_COST), ball.cost, ball.budget)
             x *= np.sqrt(ball.alpha / np.maximum((x**2).sum(axis=1, keepdims=True), ball.alpha))
             run.offer(*ball.changes(x[ball.gains(x).argmax()]))
 

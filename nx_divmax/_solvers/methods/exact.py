@@ -19,6 +19,9 @@ from . import auto
 # The linearisation is tight enough for HiGHS where moves average at most this many ties.
 _MOST_NEIGHBOURS_FOR_MILP = 7
 MOST_MOVES, MOST_TIES = 20_000, 400_000
+_PRICE_MARGIN = 1.5  # the bound's price is well within this factor of the greedy one
+# HiGHS gains little from a smaller kernel, so cutting a sparse core is kept to a second.
+_CUTTING_RANK, _SPARSE_CUTTING_WORK = 32, 2e9
 
 
 def solve(problem: Problem, run: Run) -> None:
@@ -27,15 +30,16 @@ def solve(problem: Problem, run: Run) -> None:
         if solved_on_two_sides(problem, run, solve):
             return
         if not run.proven:
-            # The bound's price is near the greedy one; this spares a hopeless problem the search.
-            _check_size(settled(shortlist.kernel, 1.5 * shortlist.price, 1.5 * shortlist.price))
+            price = _PRICE_MARGIN * shortlist.price  # to spare a hopeless problem the search
+            _check_size(settled(shortlist.kernel, price, price))
         priced = auto.search(problem, run, shortlist)
         if priced is None:
             return
         if priced.core is not None and len(priced.core.knapsack) > auto.MOST_MOVES_TO_PROVE:
             # The tighter the bound, the smaller the kernel.
             _check_size(priced.core.knapsack)
-            auto.cut(priced, 32, 2e9 if _is_sparse(priced.core.knapsack) else math.inf, run)
+            work = _SPARSE_CUTTING_WORK if _is_sparse(priced.core.knapsack) else math.inf
+            auto.cut(priced, _CUTTING_RANK, work, run)
         if not run.proven:
             kernel = kernel_at(problem, priced.price, priced.slack(run))
             _check_size(kernel)
@@ -51,7 +55,7 @@ def _prove(kernel: Knapsack, price: float, run: Run) -> None:
             whole = taken | np.isin(kernel.key, part.key[x])
             run.offer_moves(kernel, whole)
 
-        prove(part, run, found=found, bounded=run.tighten)
+        prove(part, run, found=found, tighten=run.tighten)
         return run.proven
 
     Tree(kernel, price, run, by_milp).search()

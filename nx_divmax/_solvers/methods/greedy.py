@@ -14,7 +14,9 @@ from ..search.exchange import Exchanger
 
 # With more moves than this, I-Greedy sets aside those that cannot earn half the going price.
 MOST_MOVES_UNREDUCED = 2000
-_MOST_ITERATIONS = 20_000
+_PILOT_BUDGETS = 3  # interplay reorders the moves, so the pilot gets more than the budget buys
+# Exchanges: enough to draw each chosen move many times, up to a few milliseconds' worth.
+_FEWEST_DRAWS, _DRAWS_PER_MOVE, _MOST_DRAWS = 500, 20, 20_000
 
 
 class Shortlist(NamedTuple):
@@ -52,7 +54,8 @@ def solve_iterative(problem: Problem, run: Run) -> Shortlist:
     floor = 0.0
     if len(problem.moves.node) > MOST_MOVES_UNREDUCED:
         promising = np.zeros(len(problem.moves.node), dtype=bool)
-        promising[_most_promising(problem, 3 * problem.budget, MOST_MOVES_UNREDUCED // 4)] = True
+        top = _most_promising(problem, _PILOT_BUDGETS * problem.budget, MOST_MOVES_UNREDUCED // 4)
+        promising[top] = True
         if not promising.all():
             pilot = Exchanger(Knapsack.of(problem, promising))
             pilot.fill(run)
@@ -60,18 +63,20 @@ def solve_iterative(problem: Problem, run: Run) -> Shortlist:
             floor = pilot.price / 2
     run.checkpoint("greedy", 0.3)
     kernel = kernel_at(problem, floor)
-    selection = Exchanger(kernel)
+    exchanger = Exchanger(kernel)
     try:
-        selection.fill(run)
-        iterations = run.scaled(min(500 + 20 * selection.x.sum(), _MOST_ITERATIONS))
-        for done in range(0, iterations, _MOST_ITERATIONS):
+        exchanger.fill(run)
+        iterations = run.scaled(
+            min(_FEWEST_DRAWS + _DRAWS_PER_MOVE * exchanger.x.sum(), _MOST_DRAWS)
+        )
+        for done in range(0, iterations, _MOST_DRAWS):
             run.checkpoint("greedy", 0.5 + done / iterations / 2)
-            draws = run.rng.integers(2**31, size=min(iterations - done, _MOST_ITERATIONS))
-            selection.exchange(draws, run)
-        selection.fill(run)
+            draws = run.rng.integers(2**31, size=min(iterations - done, _MOST_DRAWS))
+            exchanger.exchange(draws, run)
+        exchanger.fill(run)
     finally:
-        selection.offer(run)
-    return Shortlist(kernel, floor, max(selection.price, floor))
+        exchanger.offer(run)
+    return Shortlist(kernel, floor, max(exchanger.price, floor))
 
 
 def _most_promising(problem: Problem, budget: float, at_least: int) -> Integers:

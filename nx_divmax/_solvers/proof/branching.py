@@ -23,6 +23,12 @@ from ..search.exchange import offer_polished
 MOST_BYTES_OPEN = 400_000_000
 # A few rounds at the root often finish the proof, or shrink what another engine would get.
 WORK_BEFORE_DELEGATING = 1e9
+_SUBPROBLEM_WORK = 5_000_000  # the fixed cost of setting one up, as multiply-adds
+_RANKS = {40: 16, 300: 32, math.inf: 48}  # by most moves: more triangles need more axes
+_LEAST_RANK = min(_RANKS.values())  # where work is short, cheap rounds beat tight ones
+_ROOT_PATIENCE, _PATIENCE = 12, 3  # in certificates; cuts at the root serve the whole tree
+_WARM_ROUNDS, _WARM_STEPS = 3, 12  # triangles cut from unsettled vectors are of little use
+_WORTH_RESTARTING = 0.15  # with this share of moves forced, the smaller problem is quicker
 
 Delegate = Callable[[Knapsack, Mask], bool]
 
@@ -63,7 +69,7 @@ class Tree:
         self._first_gap = run.bound - run.best.gain
         everything = np.ones(len(kernel), dtype=bool)
         x = kernel.selection(run.best.nodes, run.best.values)
-        start = Iterate.near(kernel, x, price, 16, run)
+        start = Iterate.near(kernel, x, price, _LEAST_RANK, run)
         self._open(Subproblem(run.bound, ~everything, everything, start, everything))
 
     def search(self, allowance: float = math.inf) -> None:
@@ -95,7 +101,7 @@ class Tree:
     def _explore(self, subproblem: Subproblem, allowance: float) -> list[Subproblem]:
         """Return subproblems that between them hold all that might beat the run's choice."""
         kernel, run, taken = self.kernel, self.run, subproblem.taken
-        self.work += 5_000_000
+        self.work += _SUBPROBLEM_WORK
         if not kernel.allows(taken):
             return []
         left = kernel.budget - kernel.cost[taken].sum()
@@ -117,10 +123,11 @@ class Tree:
             part, subproblem.start.restricted(part, free[covers], taken[covers])
         )
         if not len(relaxation.state.triangles):
-            for _ in range(3):
-                relaxation.improve(12, 0.0, run)
-        rank = 16 if allowance < math.inf or len(part) <= 40 else 32 if len(part) <= 300 else 48
-        work, patience = self.work, 12 if at_root else 3
+            for _ in range(_WARM_ROUNDS):
+                relaxation.improve(_WARM_STEPS, 0.0, run)
+        rank = next(rank for most, rank in _RANKS.items() if len(part) <= most)
+        rank = rank if allowance == math.inf else _LEAST_RANK
+        work, patience = self.work, _ROOT_PATIENCE if at_root else _PATIENCE
         for certificate in tighter_certificates(relaxation, rank, patience, run):
             self.work = work + relaxation.work
             self._offer_roundings(relaxation, free, taken)
@@ -133,7 +140,7 @@ class Tree:
             if (make & give_up).any():
                 return []
             due = work <= WORK_BEFORE_DELEGATING < self.work
-            if (make | give_up).sum() > 0.15 * len(part) or self.work >= allowance or due:
+            if (make | give_up).mean() > _WORTH_RESTARTING or self.work >= allowance or due:
                 return [subproblem.settling(make, give_up)]
         if at_root and self._delegate(part, taken):
             return []

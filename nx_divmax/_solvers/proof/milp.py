@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._backends.highs import Finding, Program, Rows, optimize
+from ..._backends.highs import Program, Rows, Update, optimize
 from ..._lib.arrays import Mask
 from ..._model.knapsack import Knapsack
 from ..._run import TOLERANCE, Run
@@ -31,23 +31,23 @@ def prove(
     run: Run,
     *,
     found: Callable[[Mask], object],
-    bounded: Callable[[float], object],
+    tighten: Callable[[float], object],
     node_limit: int | None = None,
 ) -> None:
     """Search the knapsack for anything better than `run.best`.
 
-    `found` gets feasible solutions and should offer them to the run. `bounded` gets upper
+    `found` gets feasible solutions and should offer them to the run. `tighten` gets upper
     bounds on the larger of the knapsack's optimum and `run.best.gain`. Unless `node_limit` ends
     the search, the last is below `run.cutoff`.
     """
     if knapsack.budget < 0:
-        bounded(run.best.gain)
+        tighten(run.best.gain)
         return
     found(np.zeros(len(knapsack), dtype=bool))
     if not (knapsack.gain.any() or knapsack.interplay.data.any()):
-        bounded(max(knapsack.offset, run.best.gain))
+        tighten(max(knapsack.offset, run.best.gain))
         return
-    proof = _Proof(Linearisation.of(knapsack), run, found, bounded)
+    proof = _Proof(Linearisation.of(knapsack), run, found, tighten)
     limit = {} if node_limit is None else {"mip_max_nodes": node_limit}
     rows, cuts = proof.model.rows(), proof.model.triangle_cuts(run)
     while True:
@@ -65,10 +65,10 @@ class _Proof:
         model: Linearisation,
         run: Run,
         found: Callable[[Mask], object],
-        bounded: Callable[[float], object],
+        tighten: Callable[[float], object],
     ) -> None:
         self.model, self.knapsack, self.run = model, model.knapsack, run
-        self.found, self.bounded = found, bounded
+        self.found, self.tighten = found, tighten
         self.best, self.bound = max(run.best.gain, self.knapsack.offset), math.inf
         self.culprit: Mask | None = None  # the solution on which the last complete search ended
 
@@ -102,20 +102,20 @@ class _Proof:
             options=_OPTIONS | {"mip_abs_gap": self.gap / self.unit} | options,
         )
 
-    def receive(self, news: Finding) -> None:
-        bound = self.knapsack.offset + news.bound * self.unit
-        if news.solution is not None:
-            x = news.solution[: len(self.knapsack)] > 0.5
+    def receive(self, update: Update) -> None:
+        bound = self.knapsack.offset + update.bound * self.unit
+        if update.solution is not None:
+            x = update.solution[: len(self.knapsack)] > 0.5
             if self.knapsack.allows(x):
                 self.found(x)
                 self.best = max(self.best, self.knapsack.value(x), self.run.best.gain)
-            if news.complete:
+            if update.complete:
                 self.culprit, bound = x, bound + self.gap
         # Half of what is left of the slack is set aside for HiGHS's rounding.
         bound = max(bound, self.floor, self.best) + (self.slack - self.gap) / 2
         if bound < self.bound or self.bound < self.best:
             self.bound = bound
-            self.bounded(bound)
+            self.tighten(bound)
 
     def without(self, x: Mask) -> Rows:
         """Rule out a solution that HiGHS took for affordable, or for better than it is."""

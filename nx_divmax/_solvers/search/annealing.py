@@ -8,10 +8,22 @@ from ..._lib.arrays import Floats, Integers, Mask, row_norms
 from ..._lib.jit import compiled
 from ..._lib.threads import for_each
 from ..._model.knapsack import Knapsack
-from ..._run import Run
+from ..._run import TOLERANCE, Run
 from .exchange import offer_polished
 
 _CHUNK = 2_000_000  # visits between two looks at the clock
+# Sweeps are these numbers of visits over the size of the knapsack, within limits.
+_BRIEF_VISITS, _MOST_BRIEF_SWEEPS = 2_000_000, 1000
+_LONG_VISITS, _FEWEST_LONG_SWEEPS, _MOST_LONG_SWEEPS = 40_000_000, 80, 12_000
+_FEWEST_BRIEF_SWEEPS = 300  # a briefer run seldom finds the best choice, so it is left out
+_ENOUGH_AGREEING = 3  # chains that reach one gain independently have most likely found the best
+_MELTING_SHARE = 0.2  # of the sweeps: few moves are hubs, so they are quick to settle
+_STIFFNESS = (0.1, 0.6)  # one chain may stray from the budget by a few moves, the other by less
+_STEERING = 0.3  # of the penalty's slope goes into the price each sweep; more would oscillate
+_MOST_MOVES_POLISHED_TWICE = 20_000  # beyond, a chain's best and last states hardly differ
+_ENTRIES_PER_VISIT = 64  # most visits toggle nothing, and so touch no entry
+# Temperatures, in sizes of the largest row, a typical row and a typical entry of the interplay.
+_MOLTEN, _HOT, _COLD = 0.7, 0.5, 0.1
 _VALUE, _SPENT, _BEST_VALUE, _PRICE = range(4)
 # Quantiles of the exponential distribution: looking one up is quicker than a logarithm.
 _THRESHOLDS = -np.log((np.arange(4096) + 0.5) / 4096)
@@ -32,15 +44,16 @@ def anneal(knapsack: Knapsack, price: float, run: Run) -> None:
     if not len(knapsack):
         return
     work = _sweep_work(knapsack)
-    brief, long = min(1000, 2_000_000 // work), min(12_000, max(40_000_000 // work, 80))
-    plan = [brief, brief, long // 2, long, long, long] if brief >= 300 else [long]
+    brief = min(_BRIEF_VISITS // work, _MOST_BRIEF_SWEEPS)
+    long = min(max(_LONG_VISITS // work, _FEWEST_LONG_SWEEPS), _MOST_LONG_SWEEPS)
+    plan = [brief, brief, long // 2, long, long, long] if brief >= _FEWEST_BRIEF_SWEEPS else [long]
     results: list[float] = []
     for done, sweeps in enumerate(plan):
         shares = (sum(plan[:done]) / sum(plan), sum(plan[: done + 1]) / sum(plan))
         melting = (True, sweeps == brief)
         results += _cool(knapsack, price, run.scaled(sweeps), melting, shares, run)
-        agreeing = sum(result >= run.best.gain * (1 - 1e-9) for result in results)
-        if run.proven or agreeing >= max(run.scaled(3), 2):
+        agreeing = sum(result >= run.best.gain * (1 - TOLERANCE) for result in results)
+        if run.proven or agreeing >= max(run.scaled(_ENOUGH_AGREEING), 2):
             return
 
 
@@ -59,12 +72,12 @@ def _cool(
     start, matrix = knapsack.selection(run.best.nodes, run.best.values), knapsack.interplay
     molten, hot, cold = np.log(_temperatures(knapsack, start))
     schedules = [
-        ([0, 0.2, 1], [molten, hot, cold]) if m else ([0, 1], [hot, cold]) for m in melting
+        ([0, _MELTING_SHARE, 1], [molten, hot, cold]) if m else ([0, 1], [hot, cold])
+        for m in melting
     ]
     paid = knapsack.cost[start & (knapsack.cost > 0)]
     typical_cost = float(paid.mean()) if len(paid) else float(knapsack.cost.max()) or 1.0
-    # One chain may stray from the budget by a few moves; the other is held closer.
-    stiffness = [0.1 / typical_cost**2, 0.6 / typical_cost**2]
+    stiffness = [share / typical_cost**2 for share in _STIFFNESS]
     chains = [_new_chain(knapsack, start, price, run) for _ in melting]
     at_once, cooled = max(_CHUNK // _sweep_work(knapsack), 1), np.zeros(0)
 
@@ -86,13 +99,13 @@ def _cool(
             if knapsack.allows(chain.best) and knapsack.value(chain.best) > run.best.gain:
                 run.offer_moves(knapsack, chain.best)
     # The last state may be better than the best affordable one, if only just too dear.
-    ends = [(c.best, c.x) if len(start) < 20_000 else (c.x,) for c in chains]
+    ends = [(c.best, c.x) if len(start) < _MOST_MOVES_POLISHED_TWICE else (c.x,) for c in chains]
     return [max(offer_polished(knapsack, x, run) for x in states) for states in ends]
 
 
 def _sweep_work(knapsack: Knapsack) -> int:
     """About how many visits' worth of time one sweep takes."""
-    return len(knapsack) + knapsack.interplay.nnz // 64 + 1
+    return len(knapsack) + knapsack.interplay.nnz // _ENTRIES_PER_VISIT + 1
 
 
 def _temperatures(knapsack: Knapsack, start: Mask) -> tuple[float, float, float]:
@@ -103,10 +116,10 @@ def _temperatures(knapsack: Knapsack, start: Mask) -> tuple[float, float, float]
     linked = np.flatnonzero((norms > 0) & start if norms[start].any() else norms > 0)
     if not len(linked):
         return 0.2 * gain, 0.1 * gain, 0.001 * gain
-    hot = max(0.5 * float(np.median(norms[linked])), 0.01 * gain)
+    hot = max(_HOT * float(np.median(norms[linked])), 0.01 * gain)
     ties = np.abs(matrix[linked[:: len(linked) // 2000 + 1]].data)
-    cold = min(max(0.1 * float(np.median(ties[ties > 0])), hot / 1000), hot / 4)
-    return max(0.7 * float(norms.max()), hot), hot, cold
+    cold = min(max(_COLD * float(np.median(ties[ties > 0])), hot / 1000), hot / 4)
+    return max(_MOLTEN * float(norms.max()), hot), hot, cold
 
 
 def _new_chain(knapsack: Knapsack, start: Mask, price: float, run: Run) -> _Chain:
@@ -169,6 +182,6 @@ def _sweep(
                     best[journal[place]] = x[journal[place]]
                     in_journal[journal[place]] = False
                 journal[0] = 0
-        price = max(price + 0.3 * slope * (spent - budget), 0.0)
+        price = max(price + _STEERING * slope * (spent - budget), 0.0)
     totals[_VALUE], totals[_SPENT] = value, spent
     totals[_BEST_VALUE], totals[_PRICE], random[0] = best_value, price, state

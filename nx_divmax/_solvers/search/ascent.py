@@ -8,12 +8,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._bounds.separable import Priced, best_prices, whole_choice
+from ..._bounds.separable import SeparableBest, best_prices, whole_choice
 from ..._lib.arrays import Floats, Integers
 from ..._model.ball import Ball
 from ..._run import Run
 
 _FEW_NODES = 100  # among more, one node either way is not worth a second climb
+_LEAST_RISE = 1e-5  # a smaller share of the gain is not worth another round
+_PRICE_TOLERANCE = 1e-3  # the price only picks the nodes, whose steps are then settled anew
+_OWN_CURVATURES = (1.0, 0.5, 0.0)  # from each node's exact gain to the bare tangent
+_POLISH_ROUNDS, _POLISH_RISE = 10, 1e-13  # the last point gets ten times the rounds, to rounding
 
 
 @dataclass(frozen=True)
@@ -43,10 +47,10 @@ class Climber:
             self._keep(point)
             x = point.dense(ball)
             others = ball.slope - point.step @ ball.adjacency[point.rows]
-            for own in (1.0, 0.5, 0.0):
+            for own in _OWN_CURVATURES:
                 slope = others + (1 - own) * ball.degree * x
                 rival = self.best_for(slope, own * ball.degree, point)
-                if rival.gain > point.gain * (1 + 1e-5):
+                if rival.gain > point.gain * (1 + _LEAST_RISE):
                     point = rival
                     break
             else:
@@ -56,7 +60,7 @@ class Climber:
     def best_for(self, slope: Floats, curvature: Floats, known: Point | None = None) -> Point:
         """The settled point from the answers to a separable model of the gain."""
         self.run.checkpoint()
-        below, above = best_prices(self.ball, slope, curvature, self._price, 1e-3)
+        below, above = best_prices(self.ball, slope, curvature, self._price, _PRICE_TOLERANCE)
         self._price = above.price
         points = [known] if known else []
         # The fractional knapsack splits its last node, which may be left out or taken first.
@@ -67,25 +71,25 @@ class Climber:
                 points.append(self.settled(rows, answer.step[rows]))
         return max(points, key=lambda point: point.gain)
 
-    def from_answer(self, answer: Priced) -> Point:
+    def from_answer(self, answer: SeparableBest) -> Point:
         rows = whole_choice(answer, self.ball, answer.rows[:0])
         return self.settled(rows, answer.step[rows])
 
-    def settled(self, rows: Integers, step: Floats, patience: int = 1) -> Point:
+    def settled(self, rows: Integers, step: Floats, fully: bool = False) -> Point:
         """Follow the tangent with these nodes only. Their steps need not fit the ball yet."""
         part, gain = self.ball.restricted(rows), -np.inf
         gradient = part.slope + part.degree * step - part.adjacency @ step
-        for _ in range(2 * self.rounds * patience):
+        for _ in range(2 * self.rounds * (_POLISH_ROUNDS if fully else 1)):
             self.run.checkpoint()
             step = _farthest_along(gradient, part)
             gradient = part.slope + part.degree * step - part.adjacency @ step
             previous, gain = gain, float((part.slope + gradient) @ step)
-            if gain - previous <= 1e-5 / patience**8 * abs(gain):
+            if gain - previous <= (_POLISH_RISE if fully else _LEAST_RISE) * abs(gain):
                 break
         return Point(rows, step, gain)
 
     def polish(self) -> None:
-        self._keep(self.settled(self.best.rows, self.best.step, patience=10))
+        self._keep(self.settled(self.best.rows, self.best.step, fully=True))
 
     def _keep(self, point: Point) -> None:
         if point.gain > self.best.gain:

@@ -14,7 +14,7 @@ from ..._model.knapsack import Knapsack
 from ..._run import Run
 
 _CHUNK = 2_000_000  # entries visited between two looks at the clock
-_FREE = 1e-100  # stands in for a cost of 0, so that free moves rank first, by their gain
+FREE_COST = 1e-100  # stands in for a cost of 0, so that free moves rank first, by their gain
 _LEFT, _VALUE, _NOISE, _WORK = range(4)
 
 
@@ -46,7 +46,7 @@ class Exchanger:
         leaf[by_cost] = width + np.arange(count)
         tree = np.full(2 * width, -np.inf)
         blocked = self.x | knapsack.excluded_by(self.x)
-        tree[leaf] = np.where(blocked, -np.inf, self.marginal / np.maximum(cost, _FREE))
+        tree[leaf] = np.where(blocked, -np.inf, self.marginal / np.maximum(cost, FREE_COST))
         while width := width // 2:
             tree[width : 2 * width] = tree[2 * width : 4 * width].reshape(-1, 2).max(axis=1)
         noise = 1e-13 * np.abs(knapsack.gain).max(initial=0)
@@ -60,7 +60,7 @@ class Exchanger:
     def price(self) -> float:
         """The best gain per cost among the moves left out: what more budget would be worth."""
         best = float(self._state.tree[1])
-        return best if 0 < best < 1e-20 / _FREE else 0.0
+        return best if 0 < best < 1e-20 / FREE_COST else 0.0
 
     def fill(self, run: Run) -> None:
         """Add the affordable move of most gain per cost, for as long as one gains."""
@@ -70,7 +70,7 @@ class Exchanger:
     def exchange(self, draws: Integers, run: Run) -> None:
         """For each draw, take out a move and refill greedily, unless that loses.
 
-        Draw number d stands for the move in place d, modulo their count, of the selection.
+        Draw number d stands for the move in place d, modulo their count, of those made.
         """
         members, done = np.flatnonzero(self.x), 0
         while len(members) and done < len(draws):
@@ -108,9 +108,9 @@ def offer_polished(knapsack: Knapsack, x: Mask, run: Run) -> float:
     paid = np.flatnonzero(x & (knapsack.cost > 0))
     paid = paid[np.argsort(-marginal[paid] / knapsack.cost[paid], kind="stable")]
     x[paid[np.cumsum(knapsack.cost[paid]) > knapsack.budget]] = False
-    selection = Exchanger(knapsack, x)
-    selection.polish(run)
-    return selection.offer(run)
+    exchanger = Exchanger(knapsack, x)
+    exchanger.polish(run)
+    return exchanger.offer(run)
 
 
 @compiled
@@ -133,10 +133,10 @@ def _toggle(s: _State, move: int) -> None:
         other = s.neighbours[entry]
         marginal[other] += 2 * sign * s.interplay[entry]
         if tree[leaf[other]] > -np.inf:
-            _set_leaf(tree, leaf[other], marginal[other] / max(cost[other], _FREE))
+            _set_leaf(tree, leaf[other], marginal[other] / max(cost[other], FREE_COST))
     for own in (move, twin[move]):
         if own >= 0:
-            key = -np.inf if x[move] else marginal[own] / max(cost[own], _FREE)
+            key = -np.inf if x[move] else marginal[own] / max(cost[own], FREE_COST)
             _set_leaf(tree, leaf[own], key)
 
 
@@ -186,13 +186,13 @@ def _exchange(s: _State, members: Integers, draws: Integers, until: float) -> in
         # Most exchanges are hopeless, which shows without changing anything.
         rate = max(tree[1], 0.0)
         if s.twin[move] >= 0:
-            rate = max(rate, marginal[s.twin[move]] / max(cost[move], _FREE))
+            rate = max(rate, marginal[s.twin[move]] / max(cost[move], FREE_COST))
         for entry in range(s.starts[move], s.starts[move + 1]):
             other = s.neighbours[entry]
             if not s.x[other]:
                 freed = marginal[other] - 2 * s.interplay[entry]
-                rate = max(rate, freed / max(cost[other], _FREE))
-        if rate * max(cost[move] + totals[_LEFT], _FREE) < marginal[move] * (1 - 1e-9):
+                rate = max(rate, freed / max(cost[other], FREE_COST))
+        if rate * max(cost[move] + totals[_LEFT], FREE_COST) < marginal[move] * (1 - 1e-9):
             continue
         value, left = totals[_VALUE], totals[_LEFT]
         _toggle(s, move)
@@ -205,7 +205,7 @@ def _exchange(s: _State, members: Integers, draws: Integers, until: float) -> in
             totals[_VALUE], totals[_LEFT] = value, left
             continue
         if s.twin[move] < 0 or not s.x[s.twin[move]]:
-            _set_leaf(tree, leaf[move], marginal[move] / max(cost[move], _FREE))
+            _set_leaf(tree, leaf[move], marginal[move] / max(cost[move], FREE_COST))
         if count:
             members[place] = s.added[0]
     return len(draws)

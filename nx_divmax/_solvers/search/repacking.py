@@ -12,7 +12,9 @@ from ..._model.knapsack import Knapsack
 from ..._run import Run
 from .enumeration import best_of_all
 
-_POOL, _AT_ONCE, _ROUNDS = 60, 16, 40
+_POOL = 60  # the moves nearest to their price; the others are all but certain
+_AT_ONCE, _ROUNDS = 16, 40  # all sets of 16 take a millisecond, and 40 draws cover the pool
+_THRIFT = 1e-7  # of equally good sets prefer the cheaper, which leaves room for a later round
 
 
 def repack(knapsack: Knapsack, price: float, run: Run) -> None:
@@ -24,8 +26,7 @@ def repack(knapsack: Knapsack, price: float, run: Run) -> None:
     nearest = np.argsort(np.where(blocked, np.inf, np.abs(surplus)), kind="stable")[:_POOL]
     in_pool = np.isin(np.arange(len(x)), nearest) & ~blocked
     pool, inner = knapsack.restricted(in_pool, x & ~in_pool), x[in_pool]
-    # Of equally good sets prefer the cheaper, which leaves room for a later round.
-    pool = replace(pool, gain=pool.gain - 1e-7 * price * pool.cost)
+    pool = replace(pool, gain=pool.gain - _THRIFT * price * pool.cost)
     distance = np.argsort(np.argsort(np.abs(surplus[in_pool]), kind="stable")) + 1
     for _ in range(run.scaled(_ROUNDS) if len(pool) > _AT_ONCE else 1):
         run.checkpoint()
