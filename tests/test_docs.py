@@ -6,6 +6,7 @@ and print what follows it, if anything does; "..." stands for any text. No shell
 command is one of `PROGRAMS` with its arguments. Other blocks are not run.
 """
 
+import dataclasses
 import doctest
 import re
 import shlex
@@ -134,5 +135,6 @@ def test_links_lead_somewhere(page):
 
 def test_the_api_page_covers_every_public_name():
     text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    names = [*dm.__all__, *dm.datasets.__all__, *dm.DiversityResult.__dataclass_fields__]
+    fields = [field.name for field in dataclasses.fields(dm.DiversityResult)]
+    names = [*dm.__all__, *dm.datasets.__all__, *fields]
     assert [name for name in names if not re.search(rf"\b{name}\b", text)] == []

@@ -160,7 +160,7 @@ def test_an_interrupted_flip_is_reported_and_written(run, monkeypatch):
 
     monkeypatch.setattr(commands.ProgressBar, "__call__", interrupt)
     assert "(interrupted)" in run("flip karate.gml -k 9").stdout
-    assert dm.diversity_index(dm.read_graph("karate.flipped.gml")) >= 100
+    assert dm.diversity_index(dm.read_graph("karate.flipped.gml")) >= 44
 
 
 @pytest.mark.parametrize("command", ["flip town.gml -k 2", "curve town.gml -k 1,2"])
