@@ -64,9 +64,7 @@ def explain_changes(
     rows = np.array([row_of[node] for node in result.changes])
     after = exposure.copy()
     after[rows] = [found.exposure_of(value) for value in result.changes.values()]
-    undoing = ExposedGraph(adjacency, after, unit=1.0, whole_weights=False).lone_gain(
-        rows, exposure[rows]
-    )
+    undoing = ExposedGraph(network.ties, after).lone_gain(rows, exposure[rows])
     values = column(network, attr, "attr")
     before = values[rows].tolist() if isinstance(values, np.ndarray) else [values[i] for i in rows]
     neighbours = with_data(adjacency, adjacency.data > 0).sum(axis=1, dtype=np.int32)

@@ -112,7 +112,7 @@ def flip_gains(
     {0: 4.0, 1: 0.0, 2: -4.0}
     """
     network, exposure = _read(G, attr, weight, scale, default)
-    graph = ExposedGraph(network.adjacency, exposure, unit=1.0, whole_weights=False)
+    graph = ExposedGraph(network.ties, exposure)
     rows = np.arange(len(exposure))
     down, up = (
         np.where(exposure == end, -np.inf, graph.lone_gain(rows, np.full(len(rows), end)))

@@ -24,12 +24,12 @@ class Choice:
         """Value the changes, after undoing those that add nothing."""
         order = np.argsort(nodes)
         nodes, values = nodes[order], values[order]
-        among = graph.adjacency[nodes][:, nodes]
+        interplay = graph.interplay(nodes, values)
         step, alone = values - graph.exposure[nodes], graph.lone_gain(nodes, values)
         noise = 1e-13 * graph.degree[nodes] * np.abs(step)
         kept = step != 0
         while True:
-            contribution = alone - 2 * step * (among @ (step * kept))
+            contribution = alone + 2 * (interplay @ kept.astype(float))
             idle = np.flatnonzero(kept & (contribution <= noise))
             if not len(idle):
                 gain = float((alone + contribution)[kept].sum()) / 2
@@ -38,5 +38,5 @@ class Choice:
             # only the more harmful goes in this round.
             shuffled = np.random.default_rng(0).permutation(idle)
             idle = shuffled[np.argsort(contribution[shuffled], kind="stable")]
-            rivals = among[idle][:, idle].tocoo()
+            rivals = interplay[idle][:, idle].tocoo()
             kept[np.delete(idle, rivals.row[rivals.col < rivals.row])] = False

@@ -10,20 +10,35 @@ import numpy as np
 import scipy.sparse as sp
 
 from .._errors import DivmaxError, option
-from .._lib.arrays import Floats, with_data
-from .._lib.wording import listed
+from .._lib.arrays import Floats
+from .._lib.wording import counted, listed
+from .ties import Ties, as_ties
 
 
 @dataclass(frozen=True)
 class Network:
-    """Ties as a symmetric float64 matrix with no diagonal, and node attributes as columns.
+    """A graph as arrays: its ties, its nodes, and their attributes as columns.
 
-    A column has one value for each node, None where the node has none.
+    A column has one value for each node, None where the node has none. A matrix in the place of
+    the ties is symmetric and float64, with no diagonal.
     """
 
-    adjacency: sp.csr_array
+    ties: Ties
     nodes: Sequence[Hashable]
     attributes: Mapping[Any, Any] = field(default_factory=dict)
+    id_column: Hashable | None = None  # of the node table, if the ids came from a column
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "ties", as_ties(self.ties))
+
+    @property
+    def adjacency(self) -> sp.csr_array:
+        return self.ties.matrix
+
+    def __repr__(self) -> str:
+        place = "" if self.ties.in_memory else " on Dask"
+        attributes = listed(self.attributes) or "none"
+        return f"<Network{place} of {counted(len(self.nodes), 'node')}; attributes: {attributes}>"
 
 
 class _NodeColumns(Mapping[Any, list[Any]]):
@@ -56,21 +71,13 @@ def as_network(G: Any, weight: Hashable | None = "weight") -> Network:
             f"G must be a NetworkX graph or a SciPy sparse matrix, not {type(G).__name__}. "
             "Read a file with read_graph(path), or wrap an array in scipy.sparse.csr_array."
         )
-    if weight is None:
-        ones = (network.adjacency.data > 0).astype(float)
-        return replace(network, adjacency=with_data(network.adjacency, ones))
-    if weight != "weight":
-        raise DivmaxError(
-            f"A matrix has no edge attribute {weight!r}: its entries are the weights. "
-            "Leave weight out, or pass weight=None to ignore them."
-        )
-    return network
+    return replace(network, ties=network.ties.weighted_by(weight))
 
 
 def symmetric_adjacency(n: int, sources: Any, targets: Any, weights: Any) -> sp.csr_array:
     """Repeats and opposite arcs add up, and self-loops are dropped."""
     weights = np.asarray(weights, dtype=float)
-    _check_weights(weights)
+    check_weights(weights)
     row_type = np.int32 if n < 2**31 else np.int64
     sources, targets = np.asarray(sources, dtype=row_type), np.asarray(targets, dtype=row_type)
     apart = sources != targets
@@ -117,7 +124,7 @@ def _edge_weights(edges: list[Mapping[Any, Any]], weight: Hashable | None) -> Fl
         ) from None
 
 
-def _check_weights(weights: Floats) -> None:
+def check_weights(weights: Floats) -> None:
     if len(weights) and not (weights.min() >= 0 and weights.max() < np.inf):
         wrong = weights[~(weights >= 0) | np.isinf(weights)]
         raise DivmaxError(
@@ -136,7 +143,7 @@ def _matrix_adjacency(matrix: Any) -> sp.csr_array:
     if not adjacency.has_canonical_format:
         adjacency = adjacency.copy()  # the caller's arrays may be shared
         adjacency.sum_duplicates()
-    _check_weights(adjacency.data)
+    check_weights(adjacency.data)
     loops = adjacency.diagonal()
     if loops.any():
         adjacency = (adjacency - sp.diags_array(loops)).tocsr()

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from .._lib.arrays import Floats, Integers, index_of, row_sums, submatrix, with_data
+from .._lib.arrays import Floats, Integers, value_per_cost
+from .ties import Ties, as_ties
 from .units import PRECISION, common_unit, in_own_unit
 
 
@@ -15,32 +16,49 @@ from .units import PRECISION, common_unit, in_own_unit
 class ExposedGraph:
     """A graph and its exposures. Weights, and so every index and gain, are in `unit`s."""
 
-    adjacency: sp.csr_array
+    ties: Ties
     exposure: Floats
-    unit: float
-    whole_weights: bool
 
     @classmethod
-    def of(cls, adjacency: sp.csr_array, exposure: Floats) -> "ExposedGraph":
-        weights = in_own_unit(adjacency.data)
-        return cls(with_data(adjacency, weights.amounts), exposure, weights.unit, weights.whole)
+    def of(cls, ties: Ties | sp.csr_array, exposure: Floats) -> "ExposedGraph":
+        """The graph with its weights in their own unit."""
+        return cls(as_ties(ties).in_own_unit(exposure), exposure)
 
-    @cached_property
+    @property
+    def unit(self) -> float:
+        return self.ties.unit
+
+    @property
+    def whole_weights(self) -> bool:
+        return self.ties.whole
+
+    @property
+    def adjacency(self) -> sp.csr_array:
+        """The whole matrix, which a graph beyond memory refuses."""
+        return self.ties.matrix
+
+    @property
     def degree(self) -> Floats:
-        return row_sums(self.adjacency)
+        return self.ties.degree
 
     @cached_property
     def field(self) -> Floats:
         """The weighted sum of each node's neighbours' exposures."""
-        return self.adjacency @ self.exposure
+        return self.ties.field(self.exposure)
 
     @cached_property
     def index(self) -> float:
-        return index_of(self.adjacency, self.exposure)
+        return self.ties.index(self.exposure)
 
     def among(self, nodes: Integers) -> sp.csr_array:
         """A copy of the ties among some nodes, with a row for each entry of `nodes`."""
-        return submatrix(self.adjacency, nodes)
+        return self.ties.among(nodes)
+
+    def interplay(self, nodes: Integers, values: Floats) -> sp.csr_array:
+        """Half of what each two of these changes gain together beyond their lone gains."""
+        step, matrix = values - self.exposure[nodes], self.among(nodes)
+        matrix.data *= -np.repeat(step, np.diff(matrix.indptr)) * step[matrix.indices]
+        return matrix
 
     def lone_gain(self, nodes: Integers, values: Floats) -> Floats:
         """What each node adds to the index by taking its value while all others stay."""
@@ -82,7 +100,16 @@ class Problem:
         budget = min(budget / costs.unit, float(costs.amounts.sum())) * (1 + 4 * PRECISION)
         cost = np.full(len(cost), np.inf)
         cost[movable] = costs.amounts
+        if not graph.ties.in_memory:
+            best_case = graph.degree * (4 - (1 - np.abs(graph.exposure)) ** 2)
+            graph.ties.expect(value_per_cost(best_case, cost))
         return cls(graph, cost, float(math.floor(budget)) if costs.whole else budget, alpha)
+
+    def allows(self, nodes: Integers, values: Floats) -> bool:
+        """Whether the nodes may take these values, cost aside."""
+        moved = float(((values - self.graph.exposure[nodes]) ** 2).sum())
+        in_ball = self.alpha is None or moved <= self.alpha * (1 + 1e-12)
+        return in_ball and bool((np.abs(values) <= 1).all())
 
     @cached_property
     def moves(self) -> Moves:
