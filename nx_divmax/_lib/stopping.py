@@ -1,5 +1,7 @@
 """The clock of the solve in progress, for code that takes long but is not handed the run."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Protocol
 
@@ -19,3 +21,13 @@ def checkpoint(stage: str | None = None, share: float | None = None) -> None:
     """Let the solve in progress, if there is one, report and stop at its time limit."""
     if clock := active_clock.get():
         clock.checkpoint(stage, share)
+
+
+@contextmanager
+def unhurried() -> Iterator[None]:
+    """Let work finish even if the time is up."""
+    token = active_clock.set(None)
+    try:
+        yield
+    finally:
+        active_clock.reset(token)

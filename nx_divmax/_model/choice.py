@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._lib.arrays import Floats, Integers
+from .._lib.stopping import unhurried
 from .problem import ExposedGraph
 
 
@@ -24,7 +25,8 @@ class Choice:
         """Value the changes, after undoing those that add nothing."""
         order = np.argsort(nodes)
         nodes, values = nodes[order], values[order]
-        interplay = graph.interplay(nodes, values)
+        with unhurried():  # a method that is cut off still hands in its choice
+            interplay = graph.interplay(nodes, values)
         step, alone = values - graph.exposure[nodes], graph.lone_gain(nodes, values)
         noise = 1e-13 * graph.degree[nodes] * np.abs(step)
         kept = step != 0

@@ -50,6 +50,11 @@ class ExposedGraph:
     def index(self) -> float:
         return self.ties.index(self.exposure)
 
+    @property
+    def best_case(self) -> Floats:
+        """The most that changing each node can add, whatever the others do."""
+        return self.degree * (4 - (1 - np.abs(self.exposure)) ** 2)
+
     def among(self, nodes: Integers) -> sp.csr_array:
         """A copy of the ties among some nodes, with a row for each entry of `nodes`."""
         return self.ties.among(nodes)
@@ -101,8 +106,7 @@ class Problem:
         cost = np.full(len(cost), np.inf)
         cost[movable] = costs.amounts
         if not graph.ties.in_memory:
-            best_case = graph.degree * (4 - (1 - np.abs(graph.exposure)) ** 2)
-            graph.ties.expect(value_per_cost(best_case, cost))
+            graph.ties.expect(value_per_cost(graph.best_case, cost))
         return cls(graph, cost, float(math.floor(budget)) if costs.whole else budget, alpha)
 
     def allows(self, nodes: Integers, values: Floats) -> bool:
