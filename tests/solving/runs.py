@@ -1,14 +1,34 @@
 """Runs on the random cases, for tests that call the solvers' parts directly."""
 
+import itertools
+
 import numpy as np
 
 from nx_divmax._model.problem import ExposedGraph, Problem
 from nx_divmax._run import Run
+from tests.brute_force import Case
 
 
-def new_run(case):
-    problem = Problem.of(ExposedGraph.of(case.matrix, case.exposure), case.cost, case.k)
+def new_run(case, alpha=None):
+    problem = Problem.of(ExposedGraph.of(case.matrix, case.exposure), case.cost, case.k, alpha)
     return Run(problem, np.random.default_rng(0))
+
+
+def near_ties(seed, n=10, spread=1e-7):
+    """A dense graph in which many choices are within `spread` of the optimum."""
+    rng = np.random.default_rng(seed)
+    weights = np.triu((rng.random((n, n)) < 0.9) * (1 + spread * rng.random((n, n))), 1)
+    return Case(weights + weights.T, np.ones(n), np.ones(n), n // 2 - seed % 2)
+
+
+def stop_at(count, how, monkeypatch):
+    calls = itertools.count()
+
+    def checkpoint(*_):
+        if next(calls) >= count:
+            raise how
+
+    monkeypatch.setattr(Run, "checkpoint", checkpoint)
 
 
 def best_gain(case, run):
@@ -33,3 +53,15 @@ def all_sets(knapsack):
     x = x[~(x[:, knapsack.pairs] * x[:, knapsack.pairs + 1]).any(axis=1)]
     pairs = np.einsum("si,si->s", x @ knapsack.interplay.toarray(), x)
     return x, knapsack.offset + x @ knapsack.gain + pairs
+
+
+def best_affordable(knapsack, price=0.0):
+    """The best priced value of a set that fits the budget."""
+    x, values = all_sets(knapsack)
+    unspent = knapsack.budget - x @ knapsack.cost
+    return (values + price * unspent)[unspent >= 0].max(initial=-np.inf)
+
+
+def best_priced(knapsack, price):
+    x, values = all_sets(knapsack)
+    return (values + price * (knapsack.budget - x @ knapsack.cost)).max()

@@ -5,7 +5,6 @@ import pytest
 
 from nx_divmax._backends.lanczos import largest_eigenvalue_bound
 from nx_divmax._bounds.simple import simple_bound
-from nx_divmax._certificate import dual
 from nx_divmax._certificate.iterate import Iterate
 from nx_divmax._certificate.priced import priced_bound
 from nx_divmax._certificate.relaxation import Relaxation
@@ -13,12 +12,6 @@ from nx_divmax._model.knapsack import Knapsack
 from nx_divmax._model.reduction import kernel_at
 from tests.brute_force import random_case
 from tests.solving.runs import all_sets, best_gain, new_run
-
-
-@pytest.fixture(params=["cholesky", "lanczos"])
-def _either_check(request, monkeypatch):
-    if request.param == "lanczos":
-        monkeypatch.setattr(dual, "MOST_ROWS_DENSE", 0)
 
 
 def relaxations(cases, count):

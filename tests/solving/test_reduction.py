@@ -3,17 +3,7 @@ import pytest
 
 from nx_divmax._model.knapsack import Knapsack
 from nx_divmax._model.reduction import kernel_at, settled
-from tests.solving.runs import all_sets, best_gain, new_run
-
-
-def best_priced(knapsack, price):
-    x, values = all_sets(knapsack)
-    return (values + price * (knapsack.budget - x @ knapsack.cost)).max()
-
-
-def best_affordable(knapsack):
-    x, values = all_sets(knapsack)
-    return values[x @ knapsack.cost <= knapsack.budget].max()
+from tests.solving.runs import all_sets, best_affordable, best_gain, best_priced, new_run
 
 
 def some_price(knapsack, rng):

@@ -8,16 +8,7 @@ import pytest
 import nx_divmax as dm
 from nx_divmax import _run
 from nx_divmax._solvers.search import enumeration
-
-
-def stop_at(count, how, monkeypatch):
-    calls = itertools.count()
-
-    def checkpoint(*_):
-        if next(calls) >= count:
-            raise how
-
-    monkeypatch.setattr(_run.Run, "checkpoint", checkpoint)
+from tests.solving.runs import stop_at
 
 
 @pytest.mark.parametrize("method", ["auto", "exact", "i-greedy"])

@@ -1,0 +1,84 @@
+"""What a priced bound promises, and what `auto` and `exact` conclude from it."""
+
+import numpy as np
+import pytest
+
+import nx_divmax as dm
+from nx_divmax._bounds.simple import simple_bound
+from nx_divmax._certificate.iterate import Iterate
+from nx_divmax._certificate.priced import priced_bound
+from nx_divmax._certificate.relaxation import Relaxation
+from nx_divmax._model.knapsack import Knapsack
+from nx_divmax._model.reduction import kernel_at
+from nx_divmax._solvers.methods import auto, greedy
+from tests.solving.runs import (
+    best_affordable,
+    best_gain,
+    best_priced,
+    new_run,
+    start_from_runner_up,
+)
+
+
+def priced_runs(cases, count):
+    """Each starts from a guess at the price that may be far off, and a kernel cut near it."""
+    for case in cases(count):
+        run = new_run(case)
+        problem = run.problem
+        if len(problem.moves.node):
+            run.tighten(simple_bound(problem))
+            guess = run.rng.uniform(0, 1.5) * np.abs(problem.moves.gain).max()
+            floor = guess * run.rng.choice([0, 0.5, 1])
+            yield case, run, priced_bound(problem, kernel_at(problem, floor), floor, guess, run)
+
+
+def test_it_bounds_the_priced_value_and_its_slack_keeps_a_better_choice(cases):
+    needed = 0
+    for case, run, priced in priced_runs(cases, 150):
+        problem, (gain, error) = run.problem, best_gain(case, run)
+        assert priced.price >= 0
+        assert priced.bound >= best_affordable(Knapsack.of(problem), priced.price) - error
+        start_from_runner_up(case, run)
+        if run.best.gain < gain - 200 * error:
+            kernel = kernel_at(problem, priced.price, priced.slack(run))
+            assert best_affordable(kernel) >= gain - error
+            needed += best_affordable(kernel_at(problem, priced.price)) < gain - error
+    assert needed
+
+
+def test_cutting_planes_keep_it_so(cases):
+    for case, run, priced in priced_runs(cases, 20):
+        auto.cut(priced, 8, 3e7, run)
+        best = best_affordable(Knapsack.of(run.problem), priced.price)
+        assert priced.bound >= best - best_gain(case, run)[1]
+
+
+def test_at_a_fixed_price_a_relaxation_also_bounds_the_sets_that_are_too_dear(cases):
+    """A core needs this, since settling its other moves paid no heed to the budget."""
+    for case in cases(25):
+        run = new_run(case)
+        knapsack = Knapsack.of(run.problem)
+        if len(knapsack):
+            price = 0.1 * np.abs(knapsack.gain).max() / max(knapsack.cost.max(), 1)
+            start = Iterate.near(knapsack, knapsack.gain > 0, price, 8, run)
+            relaxation = Relaxation(knapsack, start, price, price)
+            relaxation.add_products()
+            for _ in range(5):
+                relaxation.improve(10, 0.0, run)
+            bound = relaxation.certify(30, run).bound
+            assert bound >= best_priced(knapsack, price) - best_gain(case, run)[1]
+
+
+@pytest.mark.usefixtures("_no_search")
+@pytest.mark.parametrize("method", ["auto", "exact"])
+@pytest.mark.parametrize("step", ["shortlist", "kernel"])
+def test_no_proof_overlooks_a_move_that_was_set_aside(method, step, cases, monkeypatch):
+    def shortlist(problem, run):
+        start_from_runner_up(case, run)
+        price = np.abs(problem.moves.gain).max() / 2
+        floor = price if step == "shortlist" else 1e-9 * price
+        return greedy.Shortlist(kernel_at(problem, floor), floor, price)
+
+    monkeypatch.setattr(greedy, "solve_iterative", shortlist)
+    for case in cases(80):
+        case.check(dm.maximize_diversity(case.matrix, case.k, method, seed=0, **case.options))
