@@ -1,7 +1,5 @@
 """The commands that work on a graph file."""
 
-from __future__ import annotations
-
 from pathlib import Path
 from typing import Any
 
@@ -9,19 +7,20 @@ import click
 
 import nx_divmax as dm
 from nx_divmax._gateway.answers import BOUNDS, METHODS, readable, save_changes, save_curve
-from nx_divmax._gateway.files import Output, shown_names
+from nx_divmax._gateway.files import Output
 
 from . import options, report
 from .job import Job, check_picture
 from .parameters import Budget, parse_budgets
 from .progress import ProgressBar
+from .reading import reading
 from .terminal import note, say, say_json
 
 COMPARE_SECONDS = 30
 
 
 @click.command()
-@options.reading
+@reading
 def index(as_json: bool, **given: Any) -> None:
     """Measure how much neighbours differ.
 
@@ -55,7 +54,7 @@ def index(as_json: bool, **given: Any) -> None:
 @click.option("--all", "show_all", is_flag=True, help="List every change.")
 @options.method(METHODS)
 @options.solving()
-@options.reading
+@reading
 def flip(
     budget: Budget,
     output: Path | None,
@@ -82,14 +81,14 @@ def flip(
         raise click.UsageError("Pass -o or --in-place, not both.")
     check_picture(plot)
     job = Job.load(**given)
-    destination = Output.plan(job.file, job.selection.attr, output, in_place=in_place)
+    destination = Output.plan(job.selection, output, in_place=in_place)
     with ProgressBar() as progress:
         result = dm.maximize_diversity(
             job.network, job.amount(budget), method, progress=progress, **job.solving
         )
-    destination.write(job.selection, result.changes)
+    destination.write(result.changes)
     if plot:  # before printing, which ends the command if the reader of a pipe has left
-        save_changes(job.network, result, plot, shown_names(job.file))
+        save_changes(job.network, result, plot, job.selection.shown_names())
     report.note_changed_scale(job, result)
     if as_json:
         fields = report.result_fields(job, result)
@@ -105,7 +104,7 @@ def flip(
 @options.budget
 @options.method(BOUNDS)
 @options.solving("Stop after this long, with a weaker bound.")
-@options.reading
+@reading
 def bound(budget: Budget, method: str, as_json: bool, **given: Any) -> None:
     """Prove how high the index can go within a budget.
 
@@ -138,7 +137,7 @@ def bound(budget: Budget, method: str, as_json: bool, **given: Any) -> None:
 @options.plot
 @options.method(METHODS)
 @options.solving("Time for all the budgets together.")
-@options.reading
+@reading
 def curve(
     budgets: list[Budget], plot: Path | None, method: str, as_json: bool, **given: Any
 ) -> None:
@@ -167,7 +166,7 @@ def curve(
 @click.command()
 @options.budget
 @options.solving(f"Time for each method.  [default: {COMPARE_SECONDS}]")
-@options.reading
+@reading
 def compare(budget: Budget, time_limit: float | None, as_json: bool, **given: Any) -> None:
     """Run every method that fits the graph, side by side.
 

@@ -1,7 +1,5 @@
 """The command that saves a data set as a graph file."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 import click

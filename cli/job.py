@@ -1,16 +1,14 @@
 """Read the file that a command names, and turn its options into the library's arguments."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import click
 
 import nx_divmax as dm
 from nx_divmax._gateway.answers import check_picture_path, require_matplotlib
-from nx_divmax._gateway.files import GraphFile, Network, Selection, read_file, select
+from nx_divmax._gateway.files import Selection, read_file, select
 
 from .parameters import Budget
 
@@ -19,21 +17,12 @@ from .parameters import Budget
 class Job:
     """A network, and the keyword arguments that describe it and the search."""
 
-    file: GraphFile
     selection: Selection
     reading: dict[str, Any]
     solving: dict[str, Any]
 
     @classmethod
-    def load(
-        cls,
-        file: Path,
-        nodes: Path | None,
-        format: str | None,
-        default: float | None,
-        keep_repeats: bool,
-        **options: Any,
-    ) -> Job:
+    def load(cls, file: Path, nodes: Path | None, format: str | None, **options: Any) -> Self:
         """Read the files, given the values of the shared options."""
         if options["weight"] is not None and options["unweighted"]:
             raise click.UsageError("Pass --weight or --unweighted, not both.")
@@ -42,14 +31,14 @@ class Job:
             for name in ("alpha", "effort", "time_limit", "seed")
             if name in options
         }
-        graph_file = read_file(file, nodes, format)
-        selection = select(graph_file, merge=not keep_repeats, **options)
+        default, merge = options.pop("default"), not options.pop("keep_repeats")
+        selection = select(read_file(file, nodes, format), merge=merge, **options)
         reading = {"attr": selection.attr, "scale": selection.scale, "default": default}
         limits = {"cost": selection.cost, "eligible": selection.eligible}
-        return cls(graph_file, selection, reading, reading | limits | search)
+        return cls(selection, reading, reading | limits | search)
 
     @property
-    def network(self) -> Network:
+    def network(self) -> Any:
         """The graph, in the form that the library takes."""
         return self.selection.network
 

@@ -1,7 +1,5 @@
 """The group of commands, and the one place where errors become messages."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import click

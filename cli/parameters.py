@@ -1,7 +1,5 @@
 """The kinds of value that options take."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass

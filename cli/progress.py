@@ -1,7 +1,5 @@
 """Show a progress bar on a terminal, once the work turns out to be long."""
 
-from __future__ import annotations
-
 import math
 import sys
 import time

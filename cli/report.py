@@ -1,7 +1,5 @@
 """Word results for people, and shape them for JSON."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict
@@ -16,7 +14,6 @@ from nx_divmax._gateway.answers import (
     readable,
     summary,
 )
-from nx_divmax._gateway.files import shown_names
 
 from .job import Job
 from .terminal import note, say, say_table
@@ -29,7 +26,7 @@ _CUT_SHORT = {"time_limit": "time limit", "interrupted": "interrupted"}
 def say_size(job: Job) -> None:
     """Print the line that every result starts with."""
     nodes, edges = counted(len(job.network.nodes), "node"), counted(job.selection.edges, "edge")
-    say(f"{job.file.path}: {nodes}, {edges}")
+    say(f"{job.selection.file.path}: {nodes}, {edges}")
 
 
 def say_index(job: Job) -> None:
@@ -56,7 +53,7 @@ def say_changes(job: Job, result: dm.DiversityResult, *, show_all: bool) -> None
     changes = explain_changes(job.network, result, cost=job.selection.cost, **job.reading)
     if not changes:
         return
-    shown, names = changes if show_all else changes[:CHANGES_SHOWN], shown_names(job.file)
+    shown, names = changes if show_all else changes[:CHANGES_SHOWN], job.selection.shown_names()
     rows = [
         [
             names.get(change.node, str(change.node)),

@@ -1,7 +1,5 @@
 """Print text, tables and JSON, so that nothing in a user's file can control the terminal."""
 
-from __future__ import annotations
-
 import json
 import logging
 import sys

@@ -2,7 +2,7 @@
 
 # ruff: noqa: F401
 
-from .._model.network import Network
-from .._readwrite.formats import FORMATS, GraphFile, read_file
-from .._readwrite.output import Output, check_graph_path, write_graph
-from .._readwrite.selection import Selection, select, shown_names
+from .._readwrite.formats import FORMATS
+from .._readwrite.read import read_file
+from .._readwrite.selection import Selection, select
+from .._readwrite.write import Output, check_graph_path, write_graph

@@ -1,7 +1,5 @@
 """From a file to arrays: pick the columns that the user means, with no NetworkX graph between."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -16,12 +14,12 @@ from .._lib.wording import listed, quoted
 from .._model.columns import read_costs
 from .._model.network import Network
 from .._model.scale import could_be_exposure
-from .contents import MARKS
-from .formats import GraphFile
-from .ties import adjacency_of, default_weight, edge_weights, find_name
-from .values import looks_numeric, means_missing, name_attributes, parse_number, typed
+from .core.contents import MARKS
+from .core.values import looks_numeric, means_missing, name_attributes, parse_number, typed
+from .read import GraphFile
+from .weights import adjacency_of, default_weight, edge_weights, find_name
 
-Scale = tuple[float, float] | Mapping[Any, float] | None
+GivenScale = tuple[float, float] | Mapping[Any, float] | None
 
 _MOST_CLASSES = 3
 
@@ -30,10 +28,11 @@ _MOST_CLASSES = 3
 class Selection:
     """A file as the public functions take it, with the arguments that go with it."""
 
+    file: GraphFile
     network: Network
     edges: int
     attr: str
-    scale: Scale
+    scale: GivenScale
     cost: str | None
     eligible: str | None
     implied_weight: str | None  # the edge attribute that was taken for the weight unasked
@@ -43,12 +42,21 @@ class Selection:
         costs = read_costs(self.network, self.cost)
         return math.fsum(costs[np.isfinite(costs)])
 
+    def shown_names(self) -> dict[Any, str]:
+        """Return the label or name of each node that has one."""
+        contents, names = self.file.contents, {}
+        for column in filter(_tells_nodes_apart, reversed(contents.name_columns())):
+            for node, name in zip(contents.nodes, column, strict=True):
+                if name is not None and str(name).strip() not in ("", str(node)):
+                    names[node] = str(name)
+        return names
+
 
 def select(
     file: GraphFile,
     *,
     attr: str | None = None,
-    scale: Scale = None,
+    scale: GivenScale = None,
     cost: str | None = None,
     eligible: str | None = None,
     weight: str | None = None,
@@ -76,18 +84,7 @@ def select(
     weights = None if weight is None else edge_weights(file, weight)
     adjacency, edges = adjacency_of(file, weights, merge=merge)
     network = Network(adjacency, file.contents.nodes, columns)
-    return Selection(network, edges, attr, scale, cost, eligible, implied)
-
-
-def shown_names(file: GraphFile) -> dict[Any, str]:
-    """Return the label or name of each node that has one."""
-    contents, names = file.contents, {}
-    columns = [contents.node_attributes[name] for name in name_attributes(contents.node_attributes)]
-    for column in filter(_tells_nodes_apart, reversed(columns)):
-        for node, name in zip(contents.nodes, column, strict=True):
-            if name is not None and str(name).strip() not in ("", str(node)):
-                names[node] = str(name)
-    return names
+    return Selection(file, network, edges, attr, scale, cost, eligible, implied)
 
 
 def _edge_attribute(file: GraphFile, wanted: str) -> str | None:
@@ -117,7 +114,7 @@ def _present(file: GraphFile) -> str:
     return f"Node attributes present: {listed(file.contents.node_attributes, 30) or 'none'}."
 
 
-def _detect_exposure(file: GraphFile, scale: Scale, exclude: set[str | None]) -> str:
+def _detect_exposure(file: GraphFile, scale: GivenScale, exclude: set[str | None]) -> str:
     attributes = file.contents.node_attributes
     if name := find_name("exposure", attributes):
         return name
@@ -140,7 +137,7 @@ def _detect_exposure(file: GraphFile, scale: Scale, exclude: set[str | None]) ->
     raise DivmaxError(f"Found no exposures. {_present(file)}{remedy if usable else ''}")
 
 
-def _fits(values: list[Any], scale: Scale) -> bool:
+def _fits(values: list[Any], scale: GivenScale) -> bool:
     present = [value for value in values if value is not None]
     if not present or any(isinstance(value, list | dict) for value in present):
         return False
@@ -159,7 +156,7 @@ def _tells_nodes_apart(values: list[Any]) -> bool:
     return len(set(present)) > min(_MOST_CLASSES, len(present) - 1)
 
 
-def _exposures(column: list[Any], scale: Scale) -> list[Any]:
+def _exposures(column: list[Any], scale: GivenScale) -> list[Any]:
     """Return a column's values, with None for each way of writing that there is none."""
     named = scale if isinstance(scale, Mapping) else {}
     # An accent can be stored in two ways; one label keeps the spelling that comes first.

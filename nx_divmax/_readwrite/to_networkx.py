@@ -1,15 +1,12 @@
 """The public reader."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping, Sequence
-from typing import Any
-
 import networkx as nx
 
-from .formats import FilePath, read_file
-from .ties import default_weight, edge_weights, heaviest_edges, with_named_weight
-from .values import typed_columns
+from .core.columns import row_of
+from .core.source import FilePath
+from .core.values import typed_columns
+from .read import read_file
+from .weights import default_weight, edge_weights, heaviest_edges, with_named_weight
 
 
 def read_graph(
@@ -73,10 +70,6 @@ def read_graph(
         kept = list(range(len(ends)))
     ids, node_columns = contents.nodes, typed_columns(contents.node_attributes)
     G.graph.update(contents.graph_attributes)
-    G.add_nodes_from((node, _record(node_columns, i)) for i, node in enumerate(ids))
-    G.add_edges_from((ids[ends[i][0]], ids[ends[i][1]], _record(edge_columns, i)) for i in kept)
+    G.add_nodes_from((node, row_of(node_columns, i)) for i, node in enumerate(ids))
+    G.add_edges_from((ids[ends[i][0]], ids[ends[i][1]], row_of(edge_columns, i)) for i in kept)
     return G
-
-
-def _record(columns: Mapping[str, Sequence[Any]], row: int) -> dict[str, Any]:
-    return {name: values[row] for name, values in columns.items() if values[row] is not None}

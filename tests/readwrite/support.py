@@ -1,8 +1,8 @@
 """One small graph in each format, and short ways to read and to flip a file."""
 
-from nx_divmax._readwrite.formats import read_file
-from nx_divmax._readwrite.output import Output
+from nx_divmax._readwrite.read import read_file
 from nx_divmax._readwrite.selection import select
+from nx_divmax._readwrite.write import Output
 
 # A path p - q - r - s, with the weights 1, 2.5 and 1.
 TIES = {("p", "q"): 1, ("q", "r"): 2.5, ("r", "s"): 1}
@@ -80,8 +80,6 @@ def sides(G, attr="exposure"):
 
 def flipped(path, changes, *, nodes=None, output=None, **options):
     """Write these changes as `flip` would, and return the path of the result."""
-    file = read_file(path, nodes)
-    selection = select(file, **options)
-    destination = Output.plan(file, selection.attr, output, in_place=False)
-    destination.write(selection, changes)
+    destination = Output.plan(select(read_file(path, nodes), **options), output, in_place=False)
+    destination.write(changes)
     return destination.path

@@ -9,9 +9,9 @@ import networkx as nx
 import pytest
 
 from nx_divmax import DivmaxError, diversity_index, read_graph
-from nx_divmax._readwrite.cells import rows
-from nx_divmax._readwrite.grid import Grid, IdIndex
-from nx_divmax._readwrite.source import Source
+from nx_divmax._readwrite.core.source import Source
+from nx_divmax._readwrite.formats.delimited.cells import rows
+from nx_divmax._readwrite.formats.delimited.grid import Grid, IdIndex
 from tests.readwrite.support import EDGES, GEXF, GML, GRAPHML, TABLE, flipped, sides, ties
 
 ROUNDS = 200

@@ -1,8 +1,8 @@
 import pytest
 
 from nx_divmax import DivmaxError, diversity_index, read_graph
-from nx_divmax._readwrite.formats import read_file
-from nx_divmax._readwrite.selection import select, shown_names
+from nx_divmax._readwrite.read import read_file
+from nx_divmax._readwrite.selection import select
 from tests.readwrite.support import EDGES, TABLE
 
 
@@ -102,4 +102,7 @@ def test_negative_weights_can_be_ignored(write):
 
 def test_names_are_labels_unless_those_repeat_the_id(write):
     nodes = 'node [ id 0 label "0" name "a" ] node [ id 1 label "b" name "c" ] node [ id 2 ]'
-    assert shown_names(read_file(write(f"graph [ {nodes} ]"))) == {0: "a", 1: "b"}
+    assert select(read_file(write(f"graph [ {nodes} ]")), attr="name").shown_names() == {
+        0: "a",
+        1: "b",
+    }

@@ -5,7 +5,7 @@ import networkx as nx
 import pytest
 
 from nx_divmax import DivmaxError, read_graph
-from nx_divmax._readwrite import contents, source
+from nx_divmax._readwrite.core import contents, source
 from tests.readwrite.support import EDGES, GEXF, GML, GRAPHML, TABLE, TIES, flipped, sides, ties
 
 SAVED_AS = {

@@ -1,7 +1,5 @@
 """The one place where bytes become text, and edited text becomes the same kind of bytes."""
 
-from __future__ import annotations
-
 import codecs
 import gzip
 import io
@@ -9,11 +7,14 @@ import re
 import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 from typing import AnyStr
 
-from .._errors import DivmaxError
-from .._lib.notes import note
+from ..._errors import DivmaxError
+from ..._lib.notes import note
+
+FilePath = str | PathLike[str]
 
 MAX_NESTING = 100
 # A gzip file may expand to the larger of these two.
@@ -60,6 +61,10 @@ class Source:
         """Whether there is nothing but white space."""
         return not self.text or self.text.isspace()
 
+    def refuse_blank(self) -> None:
+        if self.is_blank:
+            raise DivmaxError(f"{self.path} is empty; export it again.")
+
     def line_at(self, offset: int) -> int:
         """Return the number of the line that holds a position of the text."""
         count = self.text.count
@@ -83,8 +88,11 @@ class Source:
             ) from None
 
 
-def load(path: Path) -> Source:
+def load(path: FilePath) -> Source:
     """Read, unpack and decode a file."""
+    if not isinstance(path, str | PathLike):
+        raise DivmaxError(f"Give the path of a file, not a {type(path).__name__}.")
+    path = Path(path)
     try:
         content = path.read_bytes()
     except OSError as error:
@@ -107,6 +115,12 @@ def splice(text: AnyStr, edits: Iterable[tuple[int, int, AnyStr]]) -> AnyStr:
         position = end
     pieces.append(text[position:])
     return text[:0].join(pieces)
+
+
+def line_end(text: str, offset: int) -> int:
+    """Return where the line that holds `offset` ends."""
+    match = _LINE_END.search(text, offset)
+    return match.start() if match else len(text)
 
 
 def space_before(text: AnyStr, offset: int) -> AnyStr:
@@ -170,3 +184,9 @@ def _unmarked_encoding(path: Path, content: bytes) -> str:
         except (LookupError, ValueError):
             pass
     return "utf-8"
+
+
+def format_suffix(path: Path) -> str:
+    """Return the suffix that names the format, in lower case, without that of gzip."""
+    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    return ".graphml" if suffix == ".graphmlz" else suffix

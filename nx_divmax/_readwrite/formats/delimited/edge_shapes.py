@@ -1,17 +1,15 @@
 """Files that look like plain edge lists, but are more or are something else."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Container, Iterable
 from dataclasses import dataclass
 
-from .._lib.notes import note
-from .cells import Row, line_end
-from .edge_header import EdgeLayout
-from .layout import Sample
-from .source import Source
-from .values import looks_numeric, parse_number
+from ...._lib.notes import note
+from ...core.source import Source, line_end
+from ...core.values import looks_numeric, parse_number
+from .cells import Row
+from .header import EdgeLayout
+from .sample import Sample
 
 MAX_DECLARED_NODES = 20_000_000
 

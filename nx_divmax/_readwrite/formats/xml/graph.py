@@ -1,18 +1,19 @@
 """What GraphML and GEXF share: declared node attributes, and how flips are written into them."""
 
-from __future__ import annotations
-
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Mapping
 from typing import Any
 
-from .contents import BEFORE, FLIPPED, Contents, Flips, Original
-from .source import Source
-from .values import is_whole, spell
-from .xml_edit import Element, XmlEditor, unused_id
-from .xml_reader import INTEGER_TYPES, Declaration, Record, XmlReader
+from ...._lib.notes import note
+from ...._lib.wording import quoted
+from ...core.columns import as_text, flattened, unused_id
+from ...core.contents import BEFORE, FLIPPED, Contents, Flips, Original
+from ...core.source import Source
+from ...core.values import is_whole, spell
+from .edit import FORBIDDEN_CHARACTERS, Element, XmlEditor
+from .stream import INTEGER_TYPES, Declaration, Record, XmlReader
 
-_Holder = tuple[Declaration, Element, str]
+PROLOGUE = '<?xml version="1.0" encoding="UTF-8"?>'
 
 
 class XmlGraph(XmlReader):
@@ -37,8 +38,8 @@ class XmlGraph(XmlReader):
         """Replace a node's value."""
 
     @abstractmethod
-    def add_values(self, editor: XmlEditor, node: Record, texts: dict[str, str]) -> None:
-        """Give a node more values, by the ids of their declarations."""
+    def add_values(self, editor: XmlEditor, node: Record, texts: dict[Declaration, str]) -> None:
+        """Give a node more values, by their declarations."""
 
     def read(self) -> Contents:
         """Return the first graph of the file."""
@@ -46,7 +47,6 @@ class XmlGraph(XmlReader):
         contents = self.collector.finish(self.defaults["node"], self.defaults["edge"])
         contents.directed = any(self.directions or [self.directed_by_default])
         contents.graph_attributes = self.graph_attributes
-        contents.unread |= self.unread
         if len(self.directions) > 1:
             contents.unread.add("which edges are undirected")
         contents.original = Original(self.source, self.root, self.edit)
@@ -63,7 +63,8 @@ class XmlGraph(XmlReader):
         keys = self._prepare_declarations(editor, flips)
         default = self.defaults["node"].get(flips.attribute)
         for position, node in enumerate(self.nodes):
-            holders = _by_name(node.holders)
+            # Of several elements for one attribute, the one that gave the value comes last.
+            holders = {h[0].name: h for h in sorted(node.holders, key=lambda h: bool(h[2].strip()))}
             texts: dict[str, str | None] = {BEFORE: None, FLIPPED: "false"}
             if position in flips.after:
                 old = holders[flips.attribute][2].strip() if flips.attribute in holders else ""
@@ -82,8 +83,8 @@ class XmlGraph(XmlReader):
                 self.add_values(editor, node, added)
         return self.source.encode(editor.result(), entities=True)
 
-    def _prepare_declarations(self, editor: XmlEditor, flips: Flips) -> dict[str, str]:
-        """Declare the marks, retype what cannot hold its new values, and return the ids by name."""
+    def _prepare_declarations(self, editor: XmlEditor, flips: Flips) -> dict[str, Declaration]:
+        """Declare the marks, retype what cannot hold its new values, and return all by name."""
         declared = list(self.declarations["node"].values())
         exposures = [item for item in declared if item.name == flips.attribute]
         if not all(is_whole(value) or isinstance(value, str) for value in flips.after.values()):
@@ -94,7 +95,7 @@ class XmlGraph(XmlReader):
         # Where an attribute is split in two, old values may come from either declaration.
         mixed = "string" if "string" in types else "double"
         mark_types = {BEFORE: types.pop() if len(types) == 1 else mixed, FLIPPED: "boolean"}
-        keys = {item.name: item.id for item in declared}
+        keys = {item.name: item for item in declared}
         for item in declared:
             if item.element and mark_types.get(item.name, item.type) != item.type:
                 editor.set_attribute(item.element, self.type_attribute, mark_types[item.name])
@@ -107,10 +108,25 @@ class XmlGraph(XmlReader):
         ]
         if missing:
             self.declare(editor, missing)
-        return keys | {item.name: item.id for item in missing}
+        return keys | {item.name: item for item in missing}
 
 
-def _by_name(holders: Iterable[_Holder]) -> dict[str, _Holder]:
-    """Return, for each attribute, the element that gave the node its value."""
-    blank_first = sorted(holders, key=lambda holder: bool(holder[2].strip()))
-    return {holder[0].name: holder for holder in blank_first}
+def declared_columns(columns: Mapping[str, list[Any]], prefix: str) -> dict[Declaration, list[Any]]:
+    """Return each column's declaration, and its values as text."""
+    declared = {}
+    for number, (name, values) in enumerate(flattened(columns).items()):
+        texts = [None if value is None else as_text(value) for value in values]
+        if any(text and FORBIDDEN_CHARACTERS.search(text) for text in texts):
+            note(f"XML cannot hold the control characters in {quoted(name)}; they are replaced.")
+        if any(text is not None for text in texts):
+            declared[Declaration(f"{prefix}{number}", name, _xml_type(values))] = texts
+    return declared
+
+
+def _xml_type(values: list[Any]) -> str:
+    types = {type(value) for value in values if value is not None}
+    if types == {bool}:
+        return "boolean"
+    if types == {int}:
+        return "long" if all(abs(value or 0) < 2**63 for value in values) else "string"
+    return "double" if types <= {int, float} else "string"

@@ -1,17 +1,17 @@
-"""Write flips into a node table, leaving every other character as it was."""
-
-from __future__ import annotations
+"""Write a node table: flips into one that is otherwise left as it was, or a new one."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...core.columns import as_text, flattened, renamed
+from ...core.contents import BEFORE, FLIPPED, MARKS, Contents, Flips
+from ...core.source import Source, splice
+from ...core.values import spell
 from .cells import Row, format_cell, rows, scan
-from .contents import BEFORE, FLIPPED, MARKS, Flips
-from .source import Source, splice
-from .values import spell
 
 _Edit = tuple[int, int, str]
 
@@ -68,3 +68,15 @@ class TableEditor:
         """Write cells to go at the end of a row."""
         cells = (format_cell(text, self.separator, force_quotes=force_quotes) for text in texts)
         return "".join(self.separator + cell for cell in cells)
+
+
+def format_table(separator: str, contents: Contents) -> str:
+    """Return a node table with a header."""
+    columns = {"id": contents.nodes} | renamed(flattened(contents.node_attributes), {"id"})
+    rows = [list(columns), *zip(*columns.values(), strict=True)]
+    cells = ([format_cell(_cell_text(value), separator) for value in row] for row in rows)
+    return "".join(separator.join(row) + "\n" for row in cells)
+
+
+def _cell_text(value: Any) -> str:
+    return "" if value is None else as_text(int(value) if isinstance(value, bool) else value)

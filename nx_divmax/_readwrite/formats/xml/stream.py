@@ -4,22 +4,22 @@ expat is used directly because tree builders forget positions, and cannot write 
 was. It reads nothing but the bytes that it is given.
 """
 
-from __future__ import annotations
-
+import re
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import Any
 from xml.parsers import expat
 
-from .._errors import DivmaxError
-from .._lib.notes import note
-from .._lib.wording import quoted
-from .contents import Collector
-from .source import MAX_NESTING, Source
-from .values import parse_number, parse_truth
-from .xml_edit import Element
+from ...._errors import DivmaxError
+from ...._lib.wording import quoted
+from ...core.contents import Collector
+from ...core.source import MAX_NESTING, Source
+from ...core.values import parse_number, parse_truth
+from .edit import Element
 
 MAX_ENTITY_LENGTH = 256
+_START = re.compile(r"\s*<(?:[?!]|(?:[\w.-]+:)?(?:graphml|gexf|graph|html|svg)[\s>/])", re.I)
+_ROOT = re.compile(r"<!--.*?(?:-->|\Z)|<(?:[\w.-]+:)?([A-Za-z][\w.-]*)", re.DOTALL)
 
 INTEGER_TYPES = frozenset({"int", "integer", "long", "short", "byte", "biginteger"})
 _REAL_TYPES = frozenset({"float", "double", "bigdecimal", "long double"})
@@ -66,6 +66,16 @@ class Record:
     is_container: bool = False
 
 
+def root_of(source: Source) -> str | None:
+    """Return "graphml" or "gexf", or None if the text is not XML."""
+    if not _START.match(source.text):
+        return None
+    root = next((match[1].lower() for match in _ROOT.finditer(source.text) if match[1]), "graphml")
+    if root not in ("graphml", "gexf"):
+        raise source.error(0, f"XML with the root <{root}> is neither GraphML nor GEXF")
+    return root
+
+
 class XmlReader(ABC):
     """Calls `start` and `end` for each element, with the root's namespace prefix removed."""
 
@@ -80,7 +90,7 @@ class XmlReader(ABC):
         self.text: list[str] = []  # character data since the last start tag that cleared it
         self.open_records: list[Record] = []
         self.nodes: list[Record] = []
-        self.unread: set[str] = set()
+        self.unread = self.collector.unread
         self.graphs = 0
         self._starts: list[int] = []
         # expat refuses the blank lines that some exports leave above the declaration.
@@ -114,8 +124,7 @@ class XmlReader(ABC):
         if not self.graphs:
             raise self.error(0, "there is no <graph> element")
         if self.graphs > 1:
-            note(f"{self.source.path} holds several graphs; only the first is read.")
-            self.unread.add("the other graphs")
+            self.collector.skip_other_graphs()
 
     def error(self, offset: int, cause: str) -> DivmaxError:
         """Return the error for a fault at a byte position."""
@@ -137,7 +146,6 @@ class XmlReader(ABC):
             self.nodes.append(record)
 
     def add_edge(self, record: Record) -> None:
-        """Collect an edge."""
         source, target = self.take(record, "source"), self.take(record, "target")
         if "id" in record.tag_attributes:
             record.values.setdefault("id", record.tag_attributes["id"])

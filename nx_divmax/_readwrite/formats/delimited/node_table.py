@@ -1,7 +1,5 @@
 """Read a table of node attributes."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass
 from itertools import chain, zip_longest
@@ -9,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from .._lib.notes import note
-from .._lib.wording import quoted
-from .cells import Row, line_end, rows
-from .contents import Original, check_sparsity
-from .layout import SEPARATORS, column_names, detect, normalized
-from .mentions import Mentions
-from .node_header import ID_NAMES, find_header, names_columns
-from .source import Source
+from ...._lib.column_names import ID_NAMES, normalized
+from ...._lib.notes import note
+from ...._lib.wording import quoted
+from ...core.contents import Original, check_sparsity
+from ...core.source import Source
+from ...core.values import has_decimal_comma, looks_numeric, typed_columns
+from .cells import Row, rows
+from .header import NodeHeader, names_columns
+from .sample import SEPARATORS, GraphWords, column_names, detect
 from .table_edit import TableEditor
-from .values import has_decimal_comma, looks_numeric, typed_columns
 
 _HASHTAG = re.compile(r"[#%][^\s#%]*[^\s#%:](?!\S)")
 _TOTALS = ("total", "totals", "grandtotal", "sum")
@@ -28,27 +26,20 @@ _TOTALS = ("total", "totals", "grandtotal", "sum")
 class NodeTable:
     """The ids and attributes in a delimited file."""
 
-    ids: list[str]
+    source: Source
+    positions: dict[str, int]  # of the rows, by id
     attributes: dict[str, list[Any]]
     original: Original
 
-    @property
-    def source(self) -> Source:
-        """The file."""
-        return self.original.source
 
+class TableReader:
+    """Reads a table, given the words of the graph file that it belongs to."""
 
-def read_node_table(source: Source, mentions: Mentions) -> NodeTable:
-    """Read a table. `mentions` are the words of the graph file that it belongs to."""
-    return _TableReader(source, mentions).read()
-
-
-class _TableReader:
-    def __init__(self, source: Source, mentions: Mentions) -> None:
-        self.source, self.mentions = source, mentions
-        self.sample = detect(source, SEPARATORS, names_columns, ids=1, known=mentions.hashtags)
-        self.header, start = find_header(self.sample, mentions)
-        self.rows = self._data_rows(line_end(source.text, start) if start else 0)
+    def __init__(self, source: Source, words: GraphWords) -> None:
+        self.source, self.words = source, words
+        self.sample = detect(source, SEPARATORS, names_columns, 1, words.has_hashtag)
+        self.header, start = NodeHeader(self.sample, words).find()
+        self.rows = self._data_rows(start)
 
     def read(self) -> NodeTable:
         extents = chain.from_iterable((row.start, row.end, len(row.cells)) for row in self.rows)
@@ -59,15 +50,16 @@ class _TableReader:
         names = column_names(header, width)
         transposed = zip_longest(*(row.cells for row in self.rows), fillvalue="")
         columns = {name: list(next(transposed, [""] * len(self.rows))) for name in names}
-        id_column = self._id_column(columns)
+        numbers_rows = not any(header[:1]) and self.sample.counts_rows(self.header)
+        row_numbers = names[0] if numbers_rows else None
+        id_column = self._id_column(columns, row_numbers)
         if normalized(id_column) != "id" and len(columns) > 2:
             note(f"{self.source.path}: the node ids are in the column {quoted(id_column)}.")
-        ids = columns.pop(id_column)
-        self._check_ids(ids)
+        positions = self._positions(columns.pop(id_column))
         filled = {
             name: [cell or None for cell in cells]
             for name, cells in columns.items()
-            if any(cells) and not self._is_row_numbers(name)
+            if any(cells) and name != row_numbers
         }
         separator = self.sample.separator
         decimal_commas = {name for name in filled if self._has_decimal_commas(columns[name])}
@@ -77,13 +69,15 @@ class _TableReader:
         )  # fmt: skip
         attributes = typed_columns(filled, decimal_comma=separator == ";")
         format = {",": "csv", ";": "csv", "\t": "tsv"}.get(separator, "txt")
-        return NodeTable(ids, attributes, Original(self.source, format, editor.edit))
+        return NodeTable(
+            self.source, positions, attributes, Original(self.source, format, editor.edit)
+        )
 
     def _data_rows(self, start: int) -> list[Row]:
         found = list(rows(self.source, self.sample.separator, start))
         hashed = {row.start for row in self._hashtag_rows(found)}
         data = [row for row in found if not row.commented or row.start in hashed]
-        if data and normalized(last := data[-1].cells[0]) in _TOTALS and last not in self.mentions:
+        if data and normalized(last := data[-1].cells[0]) in _TOTALS and not self.words.has(last):
             note(f"{self.source.path}: skipped the last row, {quoted(last)}.")
             data.pop()
         return data
@@ -95,9 +89,7 @@ class _TableReader:
             for row in found
             if row.commented and len(row.cells) > 1 and _HASHTAG.match(row.cells[0])
         ]
-        used = {
-            row.start for row in candidates if row.cells[0].split()[0] in self.mentions.hashtags
-        }
+        used = {row.start for row in candidates if self.words.has_hashtag(row.cells[0].split()[0])}
         if not used:
             return []
         values = {cell for row in found if not row.commented for cell in row.cells[1:]}
@@ -119,8 +111,7 @@ class _TableReader:
         header = self.sample.header_cells(self.header)
         # R's write.table gives the row names no place in the header.
         has_row_names = all(len(row.cells) == len(header) + 1 for row in self.rows) and (
-            self.sample.counts_rows(self.header)
-            or self.source.text.startswith('"', self.header.start)
+            self.sample.counts_rows(self.header) or self.sample.is_quoted(self.header)
         )
         if has_row_names and any(row.cells[-1] for row in self.rows):
             return ["", *header]
@@ -145,15 +136,12 @@ class _TableReader:
                         "this may be a decimal comma; put the number in quotes, or add a header",
                     )
 
-    def _is_row_numbers(self, name: str) -> bool:
-        return name == "1" and self.sample.counts_rows(self.header)
-
     def _has_decimal_commas(self, cells: list[str]) -> bool:
         if self.sample.separator == ";" and not any("." in cell for cell in cells):
             return True
         return any(has_decimal_comma(cell) for cell in cells if "," in cell)
 
-    def _id_column(self, columns: dict[str, list[str]]) -> str:
+    def _id_column(self, columns: dict[str, list[str]], row_numbers: str | None) -> str:
         """Return the best-named column among those whose values the graph file uses."""
         if not self.header:
             return "id"
@@ -161,24 +149,23 @@ class _TableReader:
         def rank(name: str) -> int:
             if normalized(name) in ID_NAMES:
                 return ID_NAMES.index(normalized(name))
-            return len(ID_NAMES) + self._is_row_numbers(name)
+            return len(ID_NAMES) + (name == row_numbers)
 
         names = sorted(columns, key=rank)
-        hits = {name: len(self.mentions.early.intersection(columns[name])) for name in names}
+        hits = {name: len(self.words.early.intersection(columns[name])) for name in names}
         unique = (name for name in names[1:] if len(set(columns[name])) == len(self.rows))
         candidates = [names[0], *unique] if 2 * hits[names[0]] <= max(hits.values()) else names[:1]
         most = max(hits[name] for name in candidates)
         return next(name for name in candidates if 2 * hits[name] > most or not most)
 
-    def _check_ids(self, ids: list[str]) -> None:
-        if all(ids) and len(set(ids)) == len(ids):
-            return
-        seen: dict[str, Row] = {}
-        for node, row in zip(ids, self.rows, strict=True):
+    def _positions(self, ids: list[str]) -> dict[str, int]:
+        positions: dict[str, int] = {}
+        for i, (node, row) in enumerate(zip(ids, self.rows, strict=True)):
             if not node:
                 raise self.source.error(row.start, "this row has no node id; add one or remove it")
-            if seen.setdefault(node, row) is not row:
-                first = self.source.line_at(seen[node].start)
+            if positions.setdefault(node, i) != i:
+                first = self.source.line_at(self.rows[positions[node]].start)
                 raise self.source.error(
                     row.start, f"the node {quoted(node)} is also on line {first}; keep one row"
                 )
+        return positions

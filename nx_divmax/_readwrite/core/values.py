@@ -1,7 +1,5 @@
 """Numbers and truth values as programs and people spell them."""
 
-from __future__ import annotations
-
 import math
 import re
 import unicodedata
@@ -38,6 +36,11 @@ def parse_number(text: str) -> int | float | None:
 def parse_truth(text: str) -> bool | None:
     """Return the truth value that `text` spells, or None."""
     return _TRUTHS.get(text.strip().lower())
+
+
+def number_or_text(text: str) -> int | float | str:
+    number = parse_number(text)
+    return text if number is None else number
 
 
 def looks_numeric(text: str) -> bool:

@@ -1,35 +1,31 @@
 """Read GML, and edit it in place."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Hashable, Iterator
 from math import isfinite
 from typing import Any
 
-from .._errors import DivmaxError
-from .._lib.notes import note
-from .._lib.wording import quoted
-from . import gml_syntax
-from .contents import BEFORE, FLIPPED, Collector, Contents, Flips, Original, add_value
-from .source import MAX_NESTING, Source, space_before, splice
-from .values import spell
+from ...._errors import DivmaxError
+from ...._lib.wording import quoted
+from ...core.contents import BEFORE, FLIPPED, Collector, Contents, Flips, Original, add_value
+from ...core.source import MAX_NESTING, Source, space_before, splice
+from ...core.values import spell
+from . import syntax
 
 
 def read_gml(source: Source) -> Contents:
     """Return the first graph of a GML file."""
     try:
-        return _Gml(source, gml_syntax.entry_pattern(backslashes=False)).read()
+        return _Gml(source, syntax.entry_pattern(backslashes=False)).read()
     except DivmaxError:
         if '\\"' not in source.text:
             raise
-    return _Gml(source, gml_syntax.entry_pattern(backslashes=True)).read()
+    return _Gml(source, syntax.entry_pattern(backslashes=True)).read()
 
 
 class _Gml:
     def __init__(self, source: Source, entry: re.Pattern[str]) -> None:
-        self.source = source
-        self.entry = entry
+        self.source, self.entry = source, entry
         self.collector = Collector(source, source.error)
         self.node_bodies: list[int] = []  # for each node, the position after its "["
 
@@ -39,10 +35,9 @@ class _Gml:
         graph = graphs[0] if isinstance(graphs, list) else graphs
         if not isinstance(graph, dict):
             raise self.source.error(0, "there is no 'graph [ ... ]', so this is not GML")
-        contents = self.collector.finish()
+        contents = self.collector.finish({}, {})
         if graph is not graphs:
-            note(f"{self.source.path} holds several graphs; only the first is read.")
-            contents.unread.add("the other graphs")
+            self.collector.skip_other_graphs()
         contents.directed = graph.pop("directed", 0) in (1, "1")
         graph.pop("multigraph", None)
         contents.graph_attributes = top | graph
@@ -57,9 +52,9 @@ class _Gml:
         for entry in self.entry.finditer(self.source.text):
             key, opened, string, word, closed, _, fault = entry.groups()
             if word:
-                value = gml_syntax.word_value(word)
+                value = syntax.word_value(word)
             elif string:
-                value = gml_syntax.string_value(string)
+                value = syntax.string_value(string)
             elif opened:
                 if len(enclosing) == MAX_NESTING:
                     raise self.source.error(entry.end(), f"lists nest over {MAX_NESTING} deep")
@@ -164,9 +159,9 @@ def _structural(key: str, depth: int) -> str:
 def _token(value: Any, old: str) -> str:
     """Write a value like the token that it replaces: quoted or bare, integer or real."""
     if old.startswith('"'):
-        return gml_syntax.format_value(spell(value, old[1:-1]))
+        return syntax.format_value(spell(value, old[1:-1]))
     if old and not isinstance(value, str):
         text = spell(value, old)
-        return gml_syntax.with_decimal_point(text) if isinstance(value, float) else text
-    can_be_bare = old and value.isalpha() and gml_syntax.word_value(value) == value
-    return value if can_be_bare else gml_syntax.format_value(value)
+        return syntax.with_decimal_point(text) if isinstance(value, float) else text
+    can_be_bare = old and value.isalpha() and syntax.word_value(value) == value
+    return value if can_be_bare else syntax.format_value(value)

@@ -1,26 +1,27 @@
 """Tell a table's separator from its first rows, and say how those rows relate to each other."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
-from .._errors import DivmaxError
-from .._lib.notes import note
-from .._lib.wording import counted
-from .cells import SPACE, Row, line_end, rows
-from .source import Source
-from .values import has_decimal_comma, looks_numeric, means_missing
+from ...._errors import DivmaxError
+from ...core.source import Source, line_end
+from ...core.values import has_decimal_comma, looks_numeric, means_missing
+from .cells import COMMENT_SIGNS, SPACE, Row, rows
+
+IsNode = Callable[[str], bool]
+_IsHeader = Callable[[Sequence[str]], bool]
 
 DELIMITERS = ("\t", ";", ",", "|")
 SEPARATORS = (*DELIMITERS, SPACE)
 MAX_HEADING_ROWS = 30  # titles and export details above the data
 
 _SAMPLE_ROWS = 200
+_INSIDE_CELL = r'[^\s,;|"]'
 _MAX_COMMENT_ROWS = 5000
 _INNER_DELIMITER = re.compile(r"[\t;,]\S")  # unlike the comma of "Lyon, France"
 _BLANK_LINE = re.compile(r"(?:\r\n?+|\n)[ \t,;|]*[\r\n]")
@@ -35,15 +36,15 @@ class Sample:
     rows: list[Row]
 
     @classmethod
-    def take(cls, source: Source, separator: str, nodes: Container[str] = ()) -> Sample:
-        """Read the first rows. One that starts with one of the `nodes` is no comment.
+    def take(cls, source: Source, separator: str, is_node: IsNode = lambda _: False) -> Self:
+        """Read the first rows. One that starts with a node is no comment.
 
         A fault among them is reported later, if the separator is right.
         """
         taken, plain = [], 0
         with suppress(DivmaxError):
             for row in rows(source, separator):
-                taken.append(row._replace(commented=row.commented and row.cells[0] not in nodes))
+                taken.append(row._replace(commented=row.commented and not is_node(row.cells[0])))
                 plain += not taken[-1].commented
                 if plain == _SAMPLE_ROWS or len(taken) == _MAX_COMMENT_ROWS:
                     break
@@ -79,6 +80,12 @@ class Sample:
         """Return the rows under `row` that are neither comments nor copies of it."""
         return [item for item in self.plain if item.start > row.start and item.cells != row.cells]
 
+    def rows_from(self, start: int) -> list[Row]:
+        return [row for row in self.rows if row.start >= start]
+
+    def is_quoted(self, row: Row) -> bool:
+        return self.source.text.startswith('"', row.start)
+
     def heads_numbers(self, row: Row) -> bool:
         """Say whether `row` has a word at the top of a column of numbers."""
         below = self.below(row)
@@ -100,27 +107,43 @@ class Sample:
         numbers = [row.cells[0] for row in below]
         return all(map(str.isdecimal, numbers)) and len(set(numbers)) == len(numbers)
 
-    def note_skipped(self, skipped: Sequence[Row]) -> None:
-        """Tell the user about rows that were taken for a title."""
-        if skipped:
-            place = f"{self.source.path}, line {self.source.line_at(skipped[0].start)}"
-            note(f"{place}: skipped {counted(len(skipped), 'line')} of heading.")
+
+class GraphWords:
+    """The words of a graph file, found without parsing it, to settle doubts about its table."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+
+    @cached_property
+    def early(self) -> set[str]:
+        """The cells of the first rows, under any separator."""
+        samples = [Sample.take(self._source, separator) for separator in SEPARATORS]
+        return {cell for sample in samples for row in sample.plain for cell in row.cells if cell}
+
+    def has(self, word: str) -> bool:
+        escaped = re.escape(word)
+        # The literal comes first, which lets the search skip ahead.
+        pattern = f"{escaped}(?<!{_INSIDE_CELL}{escaped})(?!{_INSIDE_CELL})"
+        return bool(word) and re.search(pattern, self._source.text) is not None
+
+    def has_hashtag(self, word: str) -> bool:
+        """Say whether a word starts with a comment sign, but is a node."""
+        is_caption = word.endswith(":") or not word.strip("#%")  # as in "#Nodes: 6"
+        return word.startswith(COMMENT_SIGNS) and not is_caption and word in self._hashtags
+
+    @cached_property
+    def _hashtags(self) -> set[str]:
+        return {match[0] for match in re.finditer(f"[#%]{_INSIDE_CELL}+", self._source.text)}
 
 
 def detect(
-    source: Source,
-    separators: Sequence[str],
-    is_header: Callable[[Sequence[str]], bool],
-    *,
-    ids: int,
-    known: Container[str],
+    source: Source, separators: Sequence[str], is_header: _IsHeader, ids: int, is_node: IsNode
 ) -> Sample:
-    """Choose the separator of a table whose rows hold `ids` node ids, of which some are `known`."""
-    samples = [Sample.take(source, separator, known) for separator in separators]
+    """Choose the separator of a table whose rows hold `ids` node ids."""
+    samples = [Sample.take(source, separator, is_node) for separator in separators]
     usable = [sample for sample in samples if _has_columns(sample)]
     fits = [
-        sum(sum(cell in known for cell in row.cells) >= ids for row in sample.body)
-        / len(sample.body)
+        sum(sum(map(is_node, row.cells)) >= ids for row in sample.body) / len(sample.body)
         for sample in usable
     ]
     usable = [sample for sample, fit in zip(usable, fits, strict=True) if fit == max(fits)]
@@ -133,11 +156,6 @@ def detect(
     if not delimited:
         return spaced or max(reversed(samples), key=lambda sample: sample.width)
     return max(delimited, key=lambda sample: _tidiness(sample, is_header, ids))
-
-
-def normalized(name: str) -> str:
-    """Return a column's name without case, spaces or punctuation."""
-    return re.sub(r"[\W_]", "", name.lower())
 
 
 def column_names(header: Sequence[str], width: int) -> list[str]:
@@ -159,9 +177,7 @@ def _is_even(rows: Sequence[Row]) -> bool:
     return len({len(row.cells) for row in rows}) == 1
 
 
-def _tidiness(
-    sample: Sample, is_header: Callable[[Sequence[str]], bool], ids: int
-) -> tuple[bool, ...]:
+def _tidiness(sample: Sample, is_header: _IsHeader, ids: int) -> tuple[bool, ...]:
     return (
         any(is_header(row.cells) for row in sample.rows[:MAX_HEADING_ROWS]),
         not any(cell.count('"') % 2 for row in sample.body for cell in row.cells),

@@ -1,22 +1,21 @@
-"""Read GraphML, and edit it in place."""
+"""Read GraphML, edit it in place, and write it afresh."""
 
-from __future__ import annotations
+from itertools import starmap
 
-from .contents import Contents, add_value
-from .source import Source
-from .xml_edit import Element, XmlEditor, escape, format_element
-from .xml_graph import XmlGraph
-from .xml_reader import Declaration, Record
+from ...core.columns import row_of
+from ...core.contents import Contents, add_value
+from ...core.source import Source
+from .edit import Element, XmlEditor, escape, format_element
+from .graph import PROLOGUE, XmlGraph, declared_columns
+from .stream import Declaration, Record
 
 _KINDS = ("node", "edge", "graph")
+_ROOT = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
 
 
-def read_graphml(source: Source) -> Contents:
-    """Return the first graph of a GraphML file, with nested graphs flattened."""
-    return _GraphML(source).read()
+class GraphML(XmlGraph):
+    """The first graph of a file, with nested graphs flattened."""
 
-
-class _GraphML(XmlGraph):
     root = "graphml"
     type_attribute = "attr.type"
 
@@ -131,7 +130,7 @@ class _GraphML(XmlGraph):
     def set_value(self, editor: XmlEditor, holder: Element, text: str) -> None:
         editor.set_text(holder, text)
 
-    def add_values(self, editor: XmlEditor, node: Record, texts: dict[str, str]) -> None:
+    def add_values(self, editor: XmlEditor, node: Record, texts: dict[Declaration, str]) -> None:
         added = [format_data(key, text, self.prefix) for key, text in texts.items()]
         if node.holders:
             editor.insert_after(node.holders[-1][1], added)
@@ -145,6 +144,28 @@ def format_key(key: Declaration, domain: str, prefix: str = "") -> str:
     return format_element(f"{prefix}key", attributes)
 
 
-def format_data(key: str, text: str, prefix: str = "") -> str:
+def format_data(key: Declaration, text: str, prefix: str = "") -> str:
     """Write a <data> element."""
-    return format_element(f"{prefix}data", {"key": key}, escape(text))
+    return format_element(f"{prefix}data", {"key": key.id}, escape(text))
+
+
+def format_graphml(contents: Contents) -> str:
+    """Return GraphML with one key for each attribute."""
+    graph = {name: [value] for name, value in contents.graph_attributes.items()}
+    domains = {"graph": graph, "node": contents.node_attributes, "edge": contents.edge_attributes}
+    columns = {domain: declared_columns(values, domain[0]) for domain, values in domains.items()}
+
+    def data(domain: str, row: int) -> str:
+        return "".join(starmap(format_data, row_of(columns[domain], row).items()))
+
+    ids = [str(node) for node in contents.nodes]
+    direction = "directed" if contents.directed else "undirected"
+    lines = [PROLOGUE, _ROOT]
+    lines += [f"  {format_key(key, domain)}" for domain in columns for key in columns[domain]]
+    lines.append(f'  <graph edgedefault="{direction}">{data("graph", 0)}')
+    for i, node in enumerate(ids):
+        lines.append("    " + format_element("node", {"id": node}, data("node", i)))
+    for i, (source, target) in enumerate(contents.ends.tolist()):
+        ends = {"source": ids[source], "target": ids[target]}
+        lines.append("    " + format_element("edge", ends, data("edge", i)))
+    return "\n".join([*lines, "  </graph>", "</graphml>", ""])

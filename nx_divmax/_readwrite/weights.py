@@ -1,6 +1,4 @@
-"""From edges as they are listed to ties: choose the weights, and merge the repeats."""
-
-from __future__ import annotations
+"""Choose the weights of the edges as they are listed, and merge the repeats."""
 
 from collections.abc import Iterable, Mapping
 from itertools import chain, islice
@@ -12,17 +10,14 @@ from numpy.typing import NDArray
 
 from .._errors import DivmaxError
 from .._lib.arrays import Floats, with_data
+from .._lib.column_names import normalized
 from .._lib.notes import note
 from .._lib.wording import counted, listed, quoted
 from .._model.network import symmetric_adjacency
-from .formats import GraphFile
-from .layout import normalized
-from .packed import PackedColumn
-from .values import looks_numeric, means_missing, parse_number, typed
+from .core.packed import PackedColumn
+from .core.values import looks_numeric, means_missing, parse_number, typed
+from .read import GraphFile
 
-_BARE_COLUMN = "3"
-_SYNONYMS = {"gml": ("value",), "graphml": (), "gexf": ()}
-_COLUMN_SYNONYMS = ("value", "w", "weights", "edgeweight")
 # 1979 to 2103, in seconds, milliseconds, microseconds and nanoseconds.
 _UNIX_TIMES = [(3e8 * unit, 4.2e9 * unit) for unit in (1, 1e3, 1e6, 1e9)]
 
@@ -32,14 +27,13 @@ def default_weight(file: GraphFile) -> str | None:
     attributes = file.contents.edge_attributes
     if name := find_name("weight", attributes):
         return name
-    synonyms = _SYNONYMS.get(file.format, _COLUMN_SYNONYMS)
     for name in attributes:
-        if normalized(name) in synonyms and _is_numeric(attributes[name]):
+        if normalized(name) in file.format.weight_names and _is_numeric(attributes[name]):
             note(f"{file.path}: no edge has a 'weight', so {quoted(name)} is the weight.")
             return name
-    if isinstance(column := attributes.get(_BARE_COLUMN), PackedColumn):
-        is_weight = file.format == "mtx" or _third_column_is_weight(file, column)
-        return _BARE_COLUMN if is_weight else None
+    if bare := file.contents.bare_column:
+        is_weight = file.format.name == "mtx" or _third_column_is_weight(file, attributes[bare])
+        return bare if is_weight else None
     unused = [name for name in attributes if not name.lower().endswith("id")]
     if numeric := [name for name in unused if _is_numeric(attributes[name])]:
         note(f"{file.path}: every edge has weight 1; --weight can name {listed(numeric)}.")
@@ -120,12 +114,8 @@ def heaviest_edges(file: GraphFile, weights: Floats | None) -> NDArray[np.intp]:
 
 
 def _pair_keys(file: GraphFile) -> NDArray[np.int64]:
-    """Return each edge's lower and higher end as the halves of one number; -1 for a self-loop."""
-    sources, targets = file.contents.ends.T
-    keys = np.minimum(sources, targets).astype(np.int64)
-    keys <<= 32
-    keys |= np.maximum(sources, targets)
-    keys[sources == targets] = -1
+    keys = file.contents.pair_keys()
+    keys[np.equal(*file.contents.ends.T)] = -1  # self-loops
     return keys
 
 

@@ -1,12 +1,10 @@
 """Decide where and in which format a result goes, and write it there."""
 
-from __future__ import annotations
-
 import gzip
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import networkx as nx
 import numpy as np
@@ -14,13 +12,16 @@ import numpy as np
 from .._errors import DivmaxError
 from .._lib.atomic import check_writable, write_atomically
 from .._lib.notes import note
-from .contents import BEFORE, FLIPPED, MARKS, Contents, Flips
-from .convert import GRAPH_WRITERS, TABLE_SEPARATORS, format_table
-from .formats import GraphFile, format_suffix
+from .core.columns import columns_of
+from .core.contents import BEFORE, FLIPPED, MARKS, Contents, Flips
+from .core.source import format_suffix
+from .formats import FORMATS
+from .read import GraphFile
 from .selection import Selection
-from .ties import with_named_weight
+from .weights import with_named_weight
 
-_CONVERSIONS = (*GRAPH_WRITERS, *TABLE_SEPARATORS)
+_WRITERS = {f".{name}": format.write for name, format in FORMATS.items() if format.write}
+_GRAPH_SUFFIXES = [suffix for suffix in _WRITERS if FORMATS[suffix[1:]].lists_nodes]
 # These promise a format that is not written here. Any other suffix gets the input's own.
 _FOREIGN_SUFFIXES = (
     *(".json", ".net", ".dot", ".gv", ".gdf", ".mtx", ".edges", ".edgelist", ".xls", ".xlsx"),
@@ -32,15 +33,15 @@ _FOREIGN_SUFFIXES = (
 class Output:
     """A checked destination for the flips of one attribute of a file."""
 
-    file: GraphFile
-    attribute: str
+    selection: Selection
     path: Path
     conversion: str | None  # the suffix of the other format, if one is asked for
     gzipped: bool
 
     @classmethod
-    def plan(cls, file: GraphFile, attribute: str, path: Path | None, *, in_place: bool) -> Output:
+    def plan(cls, selection: Selection, path: Path | None, *, in_place: bool) -> Self:
         """Choose the path and the format, and make sure that writing there can work."""
+        file, attribute = selection.file, selection.attr
         if attribute in MARKS:
             raise DivmaxError(f"{attribute!r} is replaced in every result. Rename it to flip it.")
         holder = file.holder(attribute)
@@ -56,46 +57,45 @@ class Output:
         if suffix in _FOREIGN_SUFFIXES and not keeps_format:
             raise DivmaxError(
                 f"Cannot write the format {suffix!r}. Use the input's own suffix, or one of "
-                f"{', '.join(_CONVERSIONS)}."
+                f"{', '.join(_WRITERS)}."
             )
-        conversion = suffix if suffix in _CONVERSIONS and not keeps_format else None
+        conversion = suffix if suffix in _WRITERS and not keeps_format else None
         packed_silently = source.gzipped and not _has_gzip_suffix(source.path)
         gzipped = _has_gzip_suffix(path) or (packed_silently and not conversion)
-        return cls(file, attribute, path, conversion, gzipped)
+        return cls(selection, path, conversion, gzipped)
 
-    def write(self, selection: Selection, changes: Mapping[Hashable, Any]) -> None:
+    def write(self, changes: Mapping[Hashable, Any]) -> None:
         """Write the input with the changes and their marks."""
-        nodes = self.file.contents.nodes
-        after = {i: changes[node] for i, node in enumerate(nodes) if node in changes}
+        file = self.selection.file
+        after = {i: changes[node] for i, node in enumerate(file.contents.nodes) if node in changes}
         if self.conversion is None:
-            content = self.file.edit(Flips(self.attribute, after))
+            content = file.edit(Flips(self.selection.attr, after))
         else:
-            content = self._converted(self.conversion, selection, after).encode()
+            content = _WRITERS[self.conversion](self._flipped(after)).encode()
         _save(self.path, content, self.gzipped)
 
-    def _converted(self, suffix: str, selection: Selection, after: Mapping[int, Any]) -> str:
-        contents = self.file.contents
-        before = selection.network.attributes[self.attribute]
-        node_attributes = contents.node_attributes | {
-            self.attribute: [after.get(i, value) for i, value in enumerate(before)],
+    def _flipped(self, after: Mapping[int, Any]) -> Contents:
+        file, attribute = self.selection.file, self.selection.attr
+        contents, before = file.contents, self.selection.network.attributes[attribute]
+        nodes = contents.node_attributes | {
+            attribute: [after.get(i, value) for i, value in enumerate(before)],
             BEFORE: [value if i in after else None for i, value in enumerate(before)],
             FLIPPED: [i in after for i in range(len(before))],
         }
-        contents = replace(contents, node_attributes=node_attributes)
-        if suffix in TABLE_SEPARATORS:
-            if not self.file.is_in_table(self.attribute):
+        if self.conversion not in _GRAPH_SUFFIXES:
+            if not file.is_in_table(attribute):
                 note(f"{self.path} is a node table, so it has no edges or graph attributes.")
-            return format_table(contents, TABLE_SEPARATORS[suffix])
+            return replace(contents, node_attributes=nodes)
         if contents.unread:
             note(f"{self.path} does not keep: {'; '.join(sorted(contents.unread))}.")
-        edges = with_named_weight(contents.edge_attributes, selection.implied_weight)
-        return GRAPH_WRITERS[suffix](replace(contents, edge_attributes=dict(edges)))
+        edges = with_named_weight(contents.edge_attributes, self.selection.implied_weight)
+        return replace(contents, node_attributes=nodes, edge_attributes=edges)
 
 
 def check_graph_path(path: Path) -> None:
     """Raise if `write_graph` could not write to `path`."""
-    if format_suffix(path) not in GRAPH_WRITERS:
-        raise DivmaxError(f"The name {path} must end in one of {', '.join(GRAPH_WRITERS)}.")
+    if format_suffix(path) not in _GRAPH_SUFFIXES:
+        raise DivmaxError(f"The name {path} must end in one of {', '.join(_GRAPH_SUFFIXES)}.")
     check_writable(path)
 
 
@@ -105,19 +105,14 @@ def write_graph(G: nx.Graph, path: Path) -> None:
     edges = list(G.edges(data=True))
     contents = Contents(
         list(G),
-        _columns([data for _, data in G.nodes(data=True)]),
+        columns_of([data for _, data in G.nodes(data=True)]),
         np.array([(position[u], position[v]) for u, v, _ in edges], np.int32).reshape(-1, 2),
-        dict(_columns([data for _, _, data in edges])),
+        columns_of([data for _, _, data in edges]),
         G.is_directed(),
         dict(G.graph),
     )
-    text = GRAPH_WRITERS[format_suffix(path)](contents)
+    text = _WRITERS[format_suffix(path)](contents)
     _save(path, text.encode(), _has_gzip_suffix(path))
-
-
-def _columns(records: list[dict[str, Any]]) -> dict[str, list[Any]]:
-    names = dict.fromkeys(name for record in records for name in record)
-    return {name: [record.get(name) for record in records] for name in names}
 
 
 def _flipped_name(path: Path) -> Path:

@@ -3,22 +3,19 @@
 The csv module tells no positions, and knows neither comments nor runs of white space.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
-from .source import Source
-from .values import looks_numeric
+from ...core.source import Source, line_end
+from ...core.values import looks_numeric
 
 SPACE = " "  # as a separator: any run of spaces and tabs
 COMMENT_SIGNS = ("#", "%")
 
 _PADDING = " \t\xa0"
 _LINE = re.compile(r"[^\r\n]+")
-_LINE_END = re.compile(r"\r\n?|\n|\Z")
 _QUOTED = r'"(?P<quoted>(?:[^"]++|"")*+)"'
 # A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*[=+\-@\t\r].", re.DOTALL)
@@ -78,12 +75,6 @@ def scan(text: str, start: int, separator: str, stop: int) -> list[re.Match[str]
                 break
             start += 1
     return matches
-
-
-def line_end(text: str, offset: int) -> int:
-    """Return where the line that holds `offset` ends."""
-    match = _LINE_END.search(text, offset)
-    return match.start() if match else len(text)
 
 
 def format_cell(text: str, separator: str, *, force_quotes: bool = False) -> str:

@@ -1,11 +1,9 @@
 """Read an edge list into arrays, a block of lines at a time."""
 
-from __future__ import annotations
-
 import ast
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain, count, zip_longest
 from typing import Any
@@ -13,17 +11,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import option
-from .._lib.wording import quoted
-from .cells import COMMENT_SIGNS, Row, line_end, rows
-from .contents import Contents, check_sparsity
-from .edge_header import EdgeLayout, find_layout, named_ends
+from ...._errors import option
+from ...._lib.column_names import named_ends
+from ...._lib.wording import quoted
+from ...core.columns import columns_of
+from ...core.contents import Contents, check_sparsity
+from ...core.packed import PackedColumn
+from ...core.source import Source, line_end
+from .cells import COMMENT_SIGNS, Row, rows
 from .edge_shapes import check_shape, read_size_line
 from .grid import Grid, IdIndex
-from .layout import SEPARATORS, Sample, column_names, detect
+from .header import EdgeHeader, EdgeLayout
 from .node_table import NodeTable
-from .packed import PackedColumn
-from .source import Source
+from .sample import Sample, column_names, detect
 
 MAX_UNNAMED_COLUMNS = 32
 
@@ -32,26 +32,20 @@ _NUMPY_SCALAR = re.compile(r"\bnp\.\w+\(([^()]*)\)")
 
 
 def read_edge_list(
-    source: Source,
-    table: NodeTable | None,
-    separators: Sequence[str] = SEPARATORS,
-    *,
-    matrix_market: bool = False,
+    separators: Sequence[str], source: Source, table: NodeTable | None, *, matrix: bool = False
 ) -> Contents:
     """Return the graph in an edge list. With a node table, its nodes are the table's."""
-    known = dict(zip(table.ids, count())) if table else None
+    known = table.positions if table else None
     sample = detect(
-        source, separators, lambda cells: bool(named_ends(cells)), ids=2, known=known or ()
+        source, separators, lambda cells: bool(named_ends(cells)), 2, (known or {}).__contains__
     )
-    size = read_size_line(sample, matrix_market=matrix_market)
-    if size:
-        layout = EdgeLayout(size.start)
-    else:
-        layout = find_layout(sample, known)
+    size = read_size_line(sample, matrix_market=matrix)
+    layout = EdgeLayout(size.start) if size else EdgeHeader(sample, known).layout()
+    if not size:
         check_shape(sample, layout, known)
-    reader = _EdgeReader(sample, layout, known, table)
-    if size and known is None:
-        reader.add_nodes(size.nodes())
+    reader = _EdgeReader(sample, layout, table)
+    if size and not table:
+        reader.positions.update({node: reader.positions[node] for node in size.nodes()})
     contents = reader.read()
     if size:
         size.check(len(contents.ends))
@@ -62,17 +56,11 @@ def read_edge_list(
 
 
 class _EdgeReader:
-    def __init__(
-        self,
-        sample: Sample,
-        layout: EdgeLayout,
-        known: dict[str, int] | None,
-        table: NodeTable | None,
-    ) -> None:
+    def __init__(self, sample: Sample, layout: EdgeLayout, table: NodeTable | None) -> None:
         self.source, self.separator = sample.source, sample.separator
         self.layout, self.table = layout, table
-        self.positions = defaultdict(count().__next__) if known is None else known
-        self.index = IdIndex(table.ids) if table else None
+        self.positions = table.positions if table else defaultdict(count().__next__)
+        self.index = IdIndex(list(table.positions)) if table else None
         self.has_hashtags = any(node.startswith(COMMENT_SIGNS) for node in self.positions)
         self.max_width = len(layout.header) + MAX_UNNAMED_COLUMNS
         self.has_dicts = not layout.header and any(
@@ -84,9 +72,6 @@ class _EdgeReader:
         self.comments: dict[str, Row] = {}  # by their first word
         self.unread: set[str] = set()
         self.edges = 0
-
-    def add_nodes(self, nodes: Iterable[str]) -> None:
-        self.positions.update({node: self.positions[node] for node in nodes})
 
     def read(self) -> Contents:
         text, start = self.source.text, self.layout.start
@@ -103,14 +88,16 @@ class _EdgeReader:
         contents = Contents(list(self.positions), {}, ends, {}, unread=self.unread)
         names = column_names(self.layout.header, max(self.columns, default=0) + 1)
         for i, column in self.columns.items():
-            if not column.is_blank and names[i] != "1":  # an unnamed first column numbers the rows
+            is_named = any(self.layout.header[i : i + 1])
+            if not column.is_blank and (i or is_named):  # an unnamed first column numbers the rows
                 column.pad(self.edges)
                 contents.edge_attributes[names[i]] = column
                 contents.edge_column_names[str(i + 1)] = names[i]
+                if i == 2 and not is_named:
+                    contents.bare_column = names[i]
         keys = dict.fromkeys(chain.from_iterable(self.dicts))
         check_sparsity(self.source, len(keys) * len(self.dicts) - sum(map(len, self.dicts)))
-        for key in keys:
-            contents.edge_attributes[key] = [values.get(key) for values in self.dicts]
+        contents.edge_attributes |= columns_of(self.dicts)
         return contents
 
     def _add_grid(self, grid: Grid) -> bool:

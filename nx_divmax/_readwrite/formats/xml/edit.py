@@ -1,12 +1,10 @@
 """Small edits to XML that leave every other byte as it was."""
 
-from __future__ import annotations
-
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from .source import space_before, splice
+from ...core.source import space_before, splice
 
 _START_TAG = re.compile(rb"""<([^\s/>]+)(?:[^>"']++|"[^"]*+"|'[^']*+')*+>""")
 _ATTRIBUTE = re.compile(rb"""([^\s=<]+)\s*=\s*("[^"]*"|'[^']*')""")
@@ -35,14 +33,6 @@ def format_element(tag: str, attributes: Mapping[str, str], markup: str = "") ->
     return f"<{tag}{listed}>{markup}</{tag}>" if markup else f"<{tag}{listed}/>"
 
 
-def unused_id(wanted: str, taken: Iterable[str]) -> str:
-    """Return `wanted`, lengthened until it differs from every id in `taken`."""
-    ids = set(taken)
-    while wanted in ids:
-        wanted += "_"
-    return wanted
-
-
 class XmlEditor:
     """Collects edits to a UTF-8 document."""
 
@@ -57,9 +47,8 @@ class XmlEditor:
     def set_text(self, element: Element, text: str) -> None:
         """Replace an element's content, keeping the white space around it."""
         tag = self._start_tag(element)
-        if self._is_empty(tag):
-            self._expand(tag, escape(text).encode())
-            return
+        if tag[0].endswith(b"/>"):
+            return self.append(element, [escape(text)])
         old = self._data[tag.end() : element.close]
         start = tag.end() + len(old) - len(old.lstrip())
         self._edits.append((start, start + len(old.strip()), escape(text).encode()))
@@ -93,8 +82,8 @@ class XmlEditor:
     def append(self, parent: Element, markup: Sequence[str]) -> None:
         """Add elements at the end of another."""
         tag, added = self._start_tag(parent), "".join(markup).encode()
-        if self._is_empty(tag):
-            self._expand(tag, added)
+        if tag[0].endswith(b"/>"):
+            self._edits.append((tag.end() - 2, tag.end(), b">%s</%s>" % (added, tag[1])))
         else:
             self._edits.append((parent.close, parent.close, added))
 
@@ -103,13 +92,6 @@ class XmlEditor:
         assert tag is not None  # expat has accepted it
         return tag
 
-    @staticmethod
-    def _is_empty(tag: re.Match[bytes]) -> bool:
-        return tag[0].endswith(b"/>")
-
     def _end(self, element: Element) -> int:
         tag = self._start_tag(element)
-        return tag.end() if self._is_empty(tag) else self._data.index(b">", element.close) + 1
-
-    def _expand(self, tag: re.Match[bytes], content: bytes) -> None:
-        self._edits.append((tag.end() - 2, tag.end(), b">%s</%s>" % (content, tag[1])))
+        return tag.end() if tag[0].endswith(b"/>") else self._data.index(b">", element.close) + 1

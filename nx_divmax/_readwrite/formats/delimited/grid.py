@@ -4,10 +4,9 @@ This is only a faster way to the same result as `cells.rows` and a dict. Whereve
 anything unusual, it declines, and they take over.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,7 +32,7 @@ class Grid:
     ends: _Positions
 
     @classmethod
-    def split(cls, block: str, separator: str, *, hashtags: bool = False) -> Grid | None:
+    def split(cls, block: str, separator: str, *, hashtags: bool = False) -> Self | None:
         """Return None if there are comments, ragged rows, or quotes that hide anything.
 
         With `hashtags`, the caller will check that each line starts with a node, and is no comment.

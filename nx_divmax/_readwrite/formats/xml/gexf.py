@@ -1,25 +1,26 @@
-"""Read GEXF, and edit it in place."""
+"""Read GEXF, edit it in place, and write it afresh."""
 
-from __future__ import annotations
+from itertools import starmap
 
-from .._errors import DivmaxError
-from .contents import Contents, Flips, add_value
-from .source import Source
-from .values import parse_number
-from .xml_edit import Element, XmlEditor, format_element
-from .xml_graph import XmlGraph
-from .xml_reader import Declaration, Record
+from ...._errors import DivmaxError
+from ...._lib.notes import note
+from ...._lib.wording import listed
+from ...core.columns import Columns, as_text, renamed, row_of
+from ...core.contents import Contents, Flips, add_value
+from ...core.source import Source
+from ...core.values import number_or_text
+from .edit import Element, XmlEditor, format_element
+from .graph import PROLOGUE, XmlGraph, declared_columns
+from .stream import Declaration, Record
 
 _WEIGHT = Declaration("weight", "weight", "double")
 _STRUCTURE = frozenset({"id", "source", "target", "type", "pid"})
+_ROOT = '<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2">'
 
 
-def read_gexf(source: Source) -> Contents:
-    """Return the graph of a GEXF file, with its hierarchy flattened."""
-    return _Gexf(source).read()
+class Gexf(XmlGraph):
+    """The graph of a file, with its hierarchy flattened."""
 
-
-class _Gexf(XmlGraph):
     root = "gexf"
     type_attribute = "type"
 
@@ -51,7 +52,7 @@ class _Gexf(XmlGraph):
             self._parents.add(attributes.get("for", ""))
         elif ":" in tag and self.open_records:
             prefix, _, name = tag.partition(":")
-            values = {key: _number_or_text(text) for key, text in attributes.items()}
+            values = {key: number_or_text(text) for key, text in attributes.items()}
             self.open_records[-1].values[f"{prefix}_{name}"] = values.get("value", values)
         elif tag in ("spell", "slice"):
             self.unread.add("time intervals")
@@ -136,7 +137,7 @@ class _Gexf(XmlGraph):
     def set_value(self, editor: XmlEditor, holder: Element, text: str) -> None:
         editor.set_attribute(holder, "value", text)
 
-    def add_values(self, editor: XmlEditor, node: Record, texts: dict[str, str]) -> None:
+    def add_values(self, editor: XmlEditor, node: Record, texts: dict[Declaration, str]) -> None:
         added = [format_attvalue(key, text, self.prefix) for key, text in texts.items()]
         if node.holders:
             editor.insert_after(node.holders[-1][1], added)
@@ -153,11 +154,51 @@ def format_attribute(item: Declaration, prefix: str = "") -> str:
     return format_element(f"{prefix}attribute", attributes)
 
 
-def format_attvalue(key: str, text: str, prefix: str = "") -> str:
+def format_attvalue(key: Declaration, text: str, prefix: str = "") -> str:
     """Write an <attvalue> element."""
-    return format_element(f"{prefix}attvalue", {"for": key, "value": text})
+    return format_element(f"{prefix}attvalue", {"for": key.id, "value": text})
 
 
-def _number_or_text(text: str) -> object:
-    number = parse_number(text)
-    return text if number is None else number
+def format_gexf(contents: Contents) -> str:
+    """Return GEXF 1.2, the latest version that every NetworkX reads."""
+    if contents.graph_attributes:
+        note(f"GEXF cannot hold the graph's own attributes: {listed(contents.graph_attributes)}.")
+    node_values, edge_values = dict(contents.node_attributes), dict(contents.edge_attributes)
+    ids = [str(node) for node in contents.nodes]
+    edge_ids = list(map(str, edge_values.get("id", [])))
+    has_ids = len(set(edge_ids) - {"None"}) == len(contents.ends) > 0
+    # These are XML attributes of the node or the edge itself.
+    own = {
+        "node": {"id": ids, **_take(node_values, "label", str)},
+        "edge": {
+            "id": edge_values.pop("id") if has_ids else list(range(len(contents.ends))),
+            "source": [ids[end] for end in contents.ends[:, 0]],
+            "target": [ids[end] for end in contents.ends[:, 1]],
+            **_take(edge_values, "weight", int, float),
+        },
+    }
+    columns = {
+        "node": declared_columns(renamed(node_values, {"id", "label"}), "n"),
+        "edge": declared_columns(renamed(edge_values, {"id", "key", "weight"}), "e"),
+    }
+    direction = "directed" if contents.directed else "undirected"
+    lines = [PROLOGUE, _ROOT, f'  <graph defaultedgetype="{direction}">']
+    for kind, declared in columns.items():
+        if declared:
+            attributes = "".join(f"\n      {format_attribute(item)}" for item in declared)
+            lines.append(f'    <attributes class="{kind}">{attributes}\n    </attributes>')
+    for kind, declared in columns.items():
+        lines.append(f"    <{kind}s>")
+        for i in range(len(own[kind]["id"])):
+            values = "".join(starmap(format_attvalue, row_of(declared, i).items()))
+            markup = format_element("attvalues", {}, values) if values else ""
+            given = {name: as_text(value) for name, value in row_of(own[kind], i).items()}
+            lines.append("      " + format_element(kind, given, markup))
+        lines.append(f"    </{kind}s>")
+    return "\n".join([*lines, "  </graph>", "</gexf>", ""])
+
+
+def _take(columns: Columns, name: str, *types: type) -> Columns:
+    """Remove and return a column, if all of its values have one of the types."""
+    fits = name in columns and all(v is None or type(v) in types for v in columns[name])
+    return {name: columns.pop(name)} if fits else {}

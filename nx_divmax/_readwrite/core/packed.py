@@ -1,13 +1,11 @@
 """A column of millions of cells, kept as text until somebody needs its values."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from .._lib.arrays import Floats
+from ..._lib.arrays import Floats
 from .values import typed
 
 

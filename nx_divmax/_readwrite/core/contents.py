@@ -1,19 +1,18 @@
 """What every reader returns and every writer takes."""
 
-from __future__ import annotations
-
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import DivmaxError
-from .._lib.notes import note
-from .._lib.wording import counted, quoted
+from ..._errors import DivmaxError
+from ..._lib.notes import note
+from ..._lib.wording import counted, quoted
 from .source import Source
+from .values import name_attributes
 
 BEFORE = "divmax_before"
 FLIPPED = "divmax_flipped"
@@ -46,20 +45,32 @@ class Contents:
     nodes: list[Hashable]
     node_attributes: dict[str, list[Any]]
     ends: NDArray[np.int32]  # one row an edge: the positions of its source and its target
-    edge_attributes: dict[str, Iterable[Any]]
+    edge_attributes: dict[str, Any]  # lists, or packed columns until they are written
     directed: bool = False
     graph_attributes: dict[str, Any] = field(default_factory=dict)
     edge_column_names: dict[str, str] = field(default_factory=dict)  # by number, in an edge list
+    bare_column: str | None = None  # an edge list's third column, if no header names it
     original: Original | None = None
     unread: set[str] = field(default_factory=set)  # what only `original.edit` preserves
+
+    def name_columns(self) -> list[list[Any]]:
+        return [self.node_attributes[name] for name in name_attributes(self.node_attributes)]
+
+    def pair_keys(self, *, ordered: bool = False) -> NDArray[np.int64]:
+        """Return each edge's ends as the halves of one number, the lower first unless `ordered`."""
+        sources, targets = self.ends.T
+        keys = (sources if ordered else np.minimum(sources, targets)).astype(np.int64)
+        keys <<= 32
+        keys |= targets if ordered else np.maximum(sources, targets)
+        return keys
 
 
 class Collector:
     """Gathers nodes and edges in any order, and checks that they fit together."""
 
     def __init__(self, source: Source, error: Callable[[int, str], DivmaxError]) -> None:
-        self._source = source
-        self._error = error
+        self._source, self._error = source, error
+        self.unread: set[str] = set()
         self.positions: dict[Hashable, int] = {}
         self._containers: set[Hashable] = set()
         self._ends: list[Hashable] = []
@@ -78,6 +89,11 @@ class Collector:
     def add_container(self, node: Hashable) -> None:
         """Add a group of nodes, which is not a node itself."""
         self._containers.add(node)
+        self.unread.add("groups")
+
+    def skip_other_graphs(self) -> None:
+        note(f"{self._source.path} holds several graphs; only the first is read.")
+        self.unread.add("the other graphs")
 
     def add_edge(
         self, source: Hashable, target: Hashable, attributes: Mapping[str, Any], offset: int
@@ -89,9 +105,7 @@ class Collector:
         self._edge_offsets.append(offset)
 
     def finish(
-        self,
-        node_defaults: Mapping[str, Any] | None = None,
-        edge_defaults: Mapping[str, Any] | None = None,
+        self, node_defaults: Mapping[str, Any], edge_defaults: Mapping[str, Any]
     ) -> Contents:
         """Return the columns."""
         ends = self._end_positions()
@@ -101,10 +115,10 @@ class Collector:
         nodes = list(self.positions)
         return Contents(
             nodes,
-            self._columns(self._node_values, node_defaults or {}, list(range(len(nodes)))),
+            self._columns(self._node_values, node_defaults, list(range(len(nodes)))),
             ends[kept],
-            dict(self._columns(self._edge_values, edge_defaults or {}, kept.tolist())),
-            unread={"groups"} if self._containers else set(),
+            self._columns(self._edge_values, edge_defaults, kept.tolist()),
+            unread=self.unread,
         )
 
     def _end_positions(self) -> NDArray[np.int32]:

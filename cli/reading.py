@@ -1,0 +1,33 @@
+"""The options that say how to read a file."""
+
+import click
+
+from nx_divmax._gateway.files import FORMATS
+
+from .options import PATH, together, valued
+from .parameters import Name, parse_scale
+
+reading = together(
+    click.argument("file", type=PATH),
+    valued("--attr", "NAME", "Node attribute that holds the exposure.  [default: detected]"),
+    valued("--nodes", "TABLE", "Table of node attributes, as an edge list needs.", type=PATH),
+    valued(
+        "--scale",
+        "SCALE",
+        "How values map to -1..1: a range (1,7) or labels (l=-1,n=0,c=1).",
+        type=parse_scale,
+    ),
+    valued(
+        "--default",
+        "NUMBER",
+        "Exposure, from -1 to 1, of nodes that have none.",
+        type=click.FloatRange(-1, 1),
+    ),
+    valued("--weight", "NAME", "Edge attribute, or column number, that holds the weight."),
+    click.option("--unweighted", is_flag=True, help="Give every edge the weight 1."),
+    click.option(
+        "--keep-repeats", is_flag=True, help="Add up repeated and opposite edges; don't merge them."
+    ),
+    valued("--format", "NAME", f"{', '.join(FORMATS)}.  [default: detected]", type=Name(FORMATS)),
+    click.option("--json", "as_json", is_flag=True, help="Print one JSON object."),
+)

@@ -1,0 +1,1 @@
+"""What all formats share: a file's text, its contents in columns, and their values."""

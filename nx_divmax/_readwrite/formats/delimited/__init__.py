@@ -1,0 +1,1 @@
+"""Edge lists and node tables: lines of cells with a separator between them."""
