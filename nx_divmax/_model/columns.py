@@ -1,40 +1,58 @@
 """Look up what the caller says about each node: exposures, costs and who opted in."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
+from itertools import pairwise
+from numbers import Integral, Number
 from typing import Any
 
 import numpy as np
 
-from .._errors import DivmaxError, option
+from .._errors import DivmaxError, option, warn
 from .._lib.arrays import Floats, Mask
-from .._lib.wording import counted, listed
+from .._lib.wording import counted, listed, quoted
 from .network import Network
+from .plain import (
+    as_list,
+    is_array,
+    is_keyed,
+    is_series,
+    keys_and_values,
+    only_column,
+    plain_array,
+    snapshot,
+)
+
+__all__ = ["column", "name_nodes", "read_costs", "read_eligible", "snapshot"]
 
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False, "": False}
+# A longer run of nothing but 0 and 1 is no list of these two nodes, but a mask of the wrong length.
+_LONGEST_LIST_OF_TWO_NODES = 4
 
 
 def column(network: Network, source: Any, argument: str) -> Any:
-    """One value for each node, from an attribute's name, a mapping or an array."""
-    nodes = network.nodes
-    if hasattr(source, "items"):  # also a pandas Series, which is keyed by its index
-        by_node = source if isinstance(source, Mapping) else dict(source.items())
-        return [by_node.get(node) for node in nodes]
-    if _is_array(source) and not (isinstance(source, tuple) and source in network.attributes):
-        if getattr(source, "ndim", 1) != 1 or len(source) != len(nodes):
-            raise DivmaxError(
-                f"{option(argument)} must have one value for each of the {len(nodes)} nodes, "
-                f"but its shape is {getattr(source, 'shape', (len(source),))}."
-            )
-        return source
+    """One value for each node, from an attribute's name, values by node or an array.
+
+    It is a list or a NumPy array, in which a missing value is None or NaN.
+    """
+    nodes, source = network.nodes, only_column(source, argument)
+    if is_keyed(source):
+        return _by_node(network, source, argument)
+    if is_array(source) and not (isinstance(source, tuple) and source in network.attributes):
+        return _in_order(network, source, argument)
+    if isinstance(source, Iterator | Set) and source not in list(network.attributes):
+        raise DivmaxError(
+            f"{option(argument)} cannot be a {type(source).__name__}. Pass a dict by node, or a "
+            "list in the order of the nodes."
+        )
     if not len(nodes):
         return []
     values = network.attributes.get(source) if isinstance(source, Hashable) else None
     if values is not None:
-        return values
+        return plain_array(values)
     if isinstance(nodes, range) and not network.attributes:
         raise DivmaxError(
-            f"A matrix has no node attribute {source!r}. "
-            f"Pass {option(argument)} as an array with one value for each row."
+            f"A matrix or a bare edge table has no node attribute {source!r}. "
+            f"Pass {option(argument)} as an array with one value for each node."
         )
     raise DivmaxError(
         f"No node has the attribute {source!r}. Node attributes present: "
@@ -70,50 +88,149 @@ def read_eligible(network: Network, eligible: Any) -> Mask:
     count = len(network.nodes)
     if eligible is None:
         return np.ones(count, dtype=bool)
-    named = isinstance(eligible, str) or not isinstance(eligible, Iterable)
-    if named or _is_mask(eligible) or _is_truth_table(eligible):
-        return np.array([_truth(value) for value in column(network, eligible, "eligible")], bool)
-    opted_in = dict.fromkeys(eligible)
-    mask = np.fromiter((node in opted_in for node in network.nodes), bool, count)
-    if mask.sum() < len(opted_in):
+    eligible = only_column(eligible, "eligible")
+    if isinstance(eligible, Iterator):
+        eligible = list(eligible)
+    opted_in = _listed_nodes(network, eligible)
+    if opted_in is None:
+        values = column(network, eligible, "eligible")
+        if isinstance(values, np.ndarray) and np.isin(values, (0, 1)).all():
+            return values.astype(bool)
+        return np.array([_truth(value) for value in as_list(values)], bool)
+    wanted = dict.fromkeys(opted_in)
+    mask = np.fromiter((node in wanted for node in network.nodes), bool, count)
+    if mask.sum() < len(wanted):
         known = set(network.nodes)
         raise DivmaxError(
-            f"eligible lists {listed(node for node in opted_in if node not in known)}, which the "
+            f"eligible lists {listed(node for node in wanted if node not in known)}, which the "
             "graph does not have. List only its nodes, or name a true/false node attribute."
         )
     return mask
 
 
-def _is_array(source: Any) -> bool:
-    return isinstance(source, np.ndarray | Sequence) and not isinstance(source, str | bytes)
+def _by_node(network: Network, source: Any, argument: str) -> Any:
+    nodes = network.nodes
+    if is_series(source) and not isinstance(nodes, list) and source.index.is_unique:
+        rows = source.index.get_indexer(np.asarray(nodes))  # a table's nodes may be millions
+        if (rows >= 0).all():
+            if network.id_column is not None and (rows != np.arange(len(rows))).any():
+                _doubt_row_numbers(network, source, argument)
+            return plain_array(source.iloc[rows])
+    keys, values = keys_and_values(source)
+    by_node = dict(zip(keys, values, strict=True))
+    if len(by_node) < len(keys):
+        _refuse_conflicts(nodes, keys, values, argument)
+    matches = sum(node in by_node for node in nodes)
+    if keys and len(nodes) and not matches:
+        alike = not set(map(str, keys)).isdisjoint(map(str, nodes))
+        raise DivmaxError(
+            f"No key of {option(argument)} is a node: its keys are {listed(keys, 3)}, and the "
+            f"nodes are {listed(nodes, 3)}. "
+            + ("Give the keys the nodes' type." if alike else "Key the values by node.")
+            + (" A Series is keyed by its index: see set_index." if is_series(source) else "")
+        )
+    if matches < len(nodes) and is_series(source) and keys == list(range(len(nodes))):
+        _doubt_row_numbers(network, source, argument)
+    return [by_node.get(node) for node in nodes]
 
 
-def _all_booleans(values: Any) -> bool:
-    return len(values) > 0 and all(isinstance(value, bool | np.bool_) for value in values)
+def _refuse_conflicts(
+    nodes: Sequence[Hashable], keys: list[Any], values: list[Any], argument: str
+) -> None:
+    known, first = set(nodes), dict(zip(reversed(keys), reversed(values), strict=True))
+    for key, value in zip(keys, values, strict=True):
+        if key in known and first[key] != value and not (_is_gap(value) and _is_gap(first[key])):
+            raise DivmaxError(
+                f"{option(argument)} gives the node {quoted(key)} both {quoted(first[key])} and "
+                f"{quoted(value)}. Keep one value for each node."
+            )
 
 
-def _is_mask(eligible: Any) -> bool:
-    return _is_array(eligible) and _all_booleans(eligible)
+def _doubt_row_numbers(network: Network, series: Any, argument: str) -> None:
+    if series.index.name is None and len(series) == len(network.nodes):
+        warn(
+            f"{option(argument)} is matched to the nodes by its index, which may only number its "
+            "rows. If so, use set_index on the column of ids; if not, give the index a name."
+        )
 
 
-def _is_truth_table(eligible: Any) -> bool:
-    """A mapping from nodes to yes or no, as opposed to a view such as G.nodes or G[node]."""
-    if not hasattr(eligible, "items"):
+def _in_order(network: Network, source: Any, argument: str) -> Any:
+    nodes = network.nodes
+    if getattr(source, "ndim", 1) != 1 or len(source) != len(nodes):
+        raise DivmaxError(
+            f"{option(argument)} must have one value for each of the {len(nodes)} nodes, "
+            f"but its shape is {getattr(source, 'shape', None) or (len(source),)}."
+        )
+    # Only a graph keeps its nodes in a list; a table's are in an order that the caller sees.
+    numbered = isinstance(nodes, list) and all(isinstance(node, Integral) for node in nodes)
+    if numbered and any(a > b for a, b in pairwise(nodes)):  # type: ignore[operator]
+        warn(
+            f"{option(argument)} is an array, so it is read in the graph's order of nodes, which "
+            f"is {listed(nodes, 5)}. If it is by node number, pass dict(zip(sorted(G), values)) "
+            "or the Series itself; if not, dict(zip(G, values))."
+        )
+    return plain_array(source)
+
+
+def _listed_nodes(network: Network, eligible: Any) -> Iterable[Any] | None:
+    """The nodes that `eligible` lists, or None if it says yes or no for each node."""
+    if is_series(eligible) or is_array(eligible):
+        if getattr(eligible, "ndim", 1) != 1:
+            return None
+        values = as_list(plain_array(eligible))
+        return None if _is_mask(network, eligible, values) else values
+    if is_keyed(eligible):
+        # Views such as G.nodes and G[node] map their nodes to attributes.
+        keys, values = keys_and_values(eligible)
+        return keys if any(isinstance(value, Mapping) for value in values) else None
+    return None if isinstance(eligible, str) or not isinstance(eligible, Iterable) else eligible
+
+
+def _is_mask(network: Network, source: Any, values: list[Any]) -> bool:
+    """Tell flags from a list of nodes, which 0 and 1 can both be."""
+    count = len(network.nodes)
+    try:
+        distinct = set(values)
+    except TypeError as error:
+        raise DivmaxError(f"eligible must hold nodes, or true and false ({error}).") from None
+    repeats = len(distinct) < len(values)
+    if not values:
         return False
-    values = [value for _, value in eligible.items()]
-    if isinstance(eligible, Mapping):
-        return not any(isinstance(value, Mapping) for value in values)
-    return _all_booleans(values)
+    if all(map(_is_flag, distinct)):
+        if any(isinstance(value, bool | np.bool_) for value in distinct):
+            return True
+        if not distinct.issubset(network.nodes):
+            return repeats or len(values) == count or is_series(source)
+        if repeats and (len(values) == count or len(values) > _LONGEST_LIST_OF_TWO_NODES):
+            return True
+        if is_series(source) and source.index.tolist() not in (values, [*range(len(values))]):
+            if repeats:
+                return True
+        elif len(values) != count and not repeats:
+            return False
+    elif not (repeats and len(values) == count):
+        return False
+    warn(
+        f"eligible is read as a list of the nodes {listed(dict.fromkeys(values))}. Pass a set "
+        "to say so, or True and False if it tells for each node whether it may change."
+    )
+    return False
+
+
+def _is_gap(value: Any) -> bool:
+    return value is None or value != value
+
+
+def _is_flag(value: Any) -> bool:
+    if isinstance(value, str):
+        return value.strip().lower() in _TRUTH
+    return _is_gap(value) or (isinstance(value, Number | np.bool_) and value in (0, 1))
 
 
 def _truth(value: Any) -> bool:
-    if value is None or value != value:
-        return False
-    if isinstance(value, str) and value.strip().lower() in _TRUTH:
-        return _TRUTH[value.strip().lower()]
-    if value in (0, 1):
-        return bool(value)
-    raise DivmaxError(
-        f"{option('eligible')} found {value!r}, which is neither true nor false. "
-        "Use true/false, yes/no or 1/0."
-    )
+    if not _is_flag(value):
+        raise DivmaxError(
+            f"{option('eligible')} found {value!r}, which is neither true nor false. "
+            "Use true/false, yes/no or 1/0."
+        )
+    return _TRUTH[value.strip().lower()] if isinstance(value, str) else bool(value == 1)

@@ -14,6 +14,17 @@ from .._lib.arrays import Floats
 from .._lib.wording import counted, listed
 from .ties import Ties, as_ties
 
+_CONVERSIONS = {
+    "igraph": "Pass from_edges(G.get_edge_dataframe(), G.get_vertex_dataframe()).",
+    "torch_geometric": (
+        "Pass torch_geometric.utils.to_scipy_sparse_matrix(G.edge_index, num_nodes=G.num_nodes)."
+    ),
+    "numpy": (
+        "Wrap an adjacency matrix in scipy.sparse.csr_array, and an m × 2 array of edges in "
+        "from_edges."
+    ),
+}
+
 
 @dataclass(frozen=True)
 class Network:
@@ -67,9 +78,10 @@ def as_network(G: Any, weight: Hashable | None = "weight") -> Network:
     elif isinstance(G, Network):
         network = G
     else:
+        library = type(G).__module__.partition(".")[0]
         raise DivmaxError(
-            f"G must be a NetworkX graph or a SciPy sparse matrix, not {type(G).__name__}. "
-            "Read a file with read_graph(path), or wrap an array in scipy.sparse.csr_array."
+            "G must be a NetworkX graph, a SciPy sparse matrix or a table of edges, not "
+            f"{type(G).__name__}. {_CONVERSIONS.get(library, 'Read a file with read_graph(path).')}"
         )
     return replace(network, ties=network.ties.weighted_by(weight))
 
@@ -90,11 +102,12 @@ def symmetric_adjacency(n: int, sources: Any, targets: Any, weights: Any) -> sp.
 def _graph_adjacency(G: nx.Graph, weight: Hashable | None) -> sp.csr_array:
     row = {node: i for i, node in enumerate(G)}
     adjacent = dict(G.adjacency())
-    neighbours = [adjacent[node] for node in row]
+    neighbours = [_counted(adjacent[node]) for node in row]
     sources = np.repeat(np.arange(len(row)), [len(around) for around in neighbours])
     targets = np.fromiter(map(row.__getitem__, chain.from_iterable(neighbours)), np.intp)
     edges = [data for around in neighbours for data in around.values()]
     if G.is_multigraph():
+        edges = [_counted(parallel) for parallel in edges]
         copies = [len(parallel) for parallel in edges]
         sources, targets = np.repeat(sources, copies), np.repeat(targets, copies)
         edges = [data for parallel in edges for data in parallel.values()]
@@ -102,6 +115,11 @@ def _graph_adjacency(G: nx.Graph, weight: Hashable | None) -> sp.csr_array:
         once = np.flatnonzero(sources <= targets)
         sources, targets, edges = sources[once], targets[once], [edges[i] for i in once.tolist()]
     return symmetric_adjacency(len(row), sources, targets, _edge_weights(edges, weight))
+
+
+def _counted(view: Mapping[Any, Any]) -> Mapping[Any, Any]:
+    """A mapping whose length is right: that of a filtered view may count what it hides."""
+    return view if type(view) is dict else {key: view[key] for key in view}
 
 
 def _edge_weights(edges: list[Mapping[Any, Any]], weight: Hashable | None) -> Floats:
