@@ -10,7 +10,7 @@ import numpy as np
 from .._errors import DivmaxError, option, warn
 from .._lib.arrays import Floats, Mask
 from .._lib.wording import counted, listed, quoted
-from .network import Network
+from .network import BY_INDEX, Network
 from .plain import (
     as_list,
     is_array,
@@ -49,10 +49,11 @@ def column(network: Network, source: Any, argument: str) -> Any:
     values = network.attributes.get(source) if isinstance(source, Hashable) else None
     if values is not None:
         return plain_array(values)
-    if isinstance(nodes, range) and not network.attributes:
+    if not isinstance(nodes, list) and not network.attributes:
         raise DivmaxError(
             f"A matrix or a bare edge table has no node attribute {source!r}. "
-            f"Pass {option(argument)} as an array with one value for each node."
+            f"Pass {option(argument)} as an array with one value for each node, as a dict or "
+            "Series by node, or in a table of nodes: from_edges(edges, nodes)."
         )
     raise DivmaxError(
         f"No node has the attribute {source!r}. Node attributes present: "
@@ -113,7 +114,7 @@ def _by_node(network: Network, source: Any, argument: str) -> Any:
     if is_series(source) and not isinstance(nodes, list) and source.index.is_unique:
         rows = source.index.get_indexer(np.asarray(nodes))  # a table's nodes may be millions
         if (rows >= 0).all():
-            if network.id_column is not None and (rows != np.arange(len(rows))).any():
+            if network.id_column not in (None, BY_INDEX) and (rows != np.arange(len(rows))).any():
                 _doubt_row_numbers(network, source, argument)
             return plain_array(source.iloc[rows])
     keys, values = keys_and_values(source)

@@ -14,6 +14,9 @@ from .._lib.arrays import Floats
 from .._lib.wording import counted, listed
 from .ties import Ties, as_ties
 
+# In place of a column's name: the ids are a node table's index, or else its row numbers.
+BY_INDEX = ()
+
 _CONVERSIONS = {
     "igraph": "Pass from_edges(G.get_edge_dataframe(), G.get_vertex_dataframe()).",
     "torch_geometric": (
@@ -37,7 +40,7 @@ class Network:
     ties: Ties
     nodes: Sequence[Hashable]
     attributes: Mapping[Any, Any] = field(default_factory=dict)
-    id_column: Hashable | None = None  # of the node table, if the ids came from a column
+    id_column: Hashable | None = None  # of the node table, if there is one
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "ties", as_ties(self.ties))

@@ -1,0 +1,87 @@
+"""Fetch the ties among the nodes that a solver considers, in as few scans as possible."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from .._errors import TooLargeError, option
+from .._lib.arrays import Floats, Integers, Mask, submatrix
+from .edges import Edges
+from .parts import Parts
+
+# A solver starts with its best nodes, and then asks for those that can earn half their price.
+_LOWEST_SHARE_OF_WORTH = 1 / 3
+# The nodes fetched in advance may have this many times the degree of those asked for.
+_MOST_VOLUME_IN_ADVANCE = 8
+# What a solve takes for each tie of its kernel, with all copies and up to two moves for a node.
+_BYTES_PER_EDGE = 400
+
+
+class Kernel:
+    """The ties among a set of nodes, which grows when others are asked for."""
+
+    def __init__(self, parts: Parts, size: int) -> None:
+        self._parts = parts
+        self._held: Mask = np.zeros(size, dtype=bool)
+        self._nodes: Integers = np.zeros(0, dtype=np.intp)
+        self._matrix = sp.csr_array((0, 0))
+        self.worth: Floats | None = None
+
+    def holds(self, nodes: Integers) -> bool:
+        return bool(self._held[nodes].all())
+
+    def among(self, nodes: Integers) -> sp.csr_array:
+        return submatrix(self._matrix, np.searchsorted(self._nodes, nodes))
+
+    def fetch(self, nodes: Integers, degree: Floats) -> None:
+        needed = np.zeros(len(degree), dtype=bool)
+        needed[nodes] = True
+        wanted = needed | self._held | self._likely(needed, degree)
+        receipt, room = self._parts.receipt, usable_memory() // _BYTES_PER_EDGE
+        assert receipt is not None  # the degrees took a scan
+        may_not_fit = not receipt.unit or degree[wanted].sum() / 2 > room * receipt.unit
+        if receipt.rows > room and may_not_fit:
+            counts = self._parts.scan(_count_among, wanted.astype(np.int8) + needed)
+            wanted_edges, needed_edges = np.sum(counts, axis=0).tolist()
+            if needed_edges > room:
+                raise TooLargeError(
+                    f"This budget needs the {needed_edges:,} edges among {needed.sum():,} nodes in "
+                    f"one machine's memory: about {needed_edges * _BYTES_PER_EDGE / 1e9:.3g} GB, "
+                    f"and it has {usable_memory() / 1e9:.3g} GB. Lower {option('k')}, or let fewer "
+                    f"nodes be {option('eligible')}."
+                )
+            if wanted_edges > room:
+                wanted = needed
+        edges = Edges.joined(self._parts.scan(_edges_among, wanted))
+        held = np.flatnonzero(wanted)
+        row = np.cumsum(wanted, dtype=np.int32) - 1
+        matrix = Edges(row[edges.sources], row[edges.targets], edges.weights).matrix(len(held))
+        self._held, self._nodes, self._matrix = wanted, held, matrix
+
+    def _likely(self, needed: Mask, degree: Floats) -> Mask:
+        """The nodes of the highest worth, down to well below that of the needed ones."""
+        worth = degree if self.worth is None else self.worth
+        lowest = worth.min(where=needed & (worth > 0), initial=np.inf)
+        rows = np.flatnonzero(worth >= _LOWEST_SHARE_OF_WORTH * lowest)
+        rows = rows[np.argsort(-worth[rows], kind="stable")]
+        likely = np.zeros(len(needed), dtype=bool)
+        likely[rows[np.cumsum(degree[rows]) <= _MOST_VOLUME_IN_ADVANCE * degree[needed].sum()]] = (
+            True
+        )
+        return likely
+
+
+def usable_memory() -> int:
+    """This machine's bytes of memory, or its container's."""
+    from distributed.system import MEMORY_LIMIT
+
+    return int(MEMORY_LIMIT)
+
+
+def _edges_among(edges: Edges, wanted: Mask) -> Edges:
+    edges = edges[np.flatnonzero(wanted.take(edges.sources))]
+    return edges[np.flatnonzero(wanted.take(edges.targets))]
+
+
+def _count_among(edges: Edges, level: Integers) -> tuple[int, int]:
+    lower = np.minimum(level.take(edges.sources), level.take(edges.targets))
+    return int((lower > 0).sum()), int((lower > 1).sum())
