@@ -140,14 +140,12 @@ class _EdgesInMemory:
         return Ids(np.arange(count))
 
     def numbered_by(self, ids: Ids) -> Callable[[Hashable | None], Ties]:
-        return partial(_ties, *numbered(self._ends, ids), len(ids), self._others)
+        return partial(_ties, numbered(self._ends, ids), len(ids), self._others)
 
 
-def _ties(
-    sources: Integers, targets: Integers, size: int, columns: dict[Any, Any], name: Hashable | None
-) -> Ties:
+def _ties(ends: list[Integers], size: int, columns: dict[Any, Any], name: Hashable | None) -> Ties:
     weights = None if name is None else read_weights(columns[name])
-    return Ties(Edges(sources, targets, weights).matrix(size))
+    return Ties(Edges(ends[0], ends[1], weights).matrix(size))
 
 
 def _read_array(edges: Any) -> list[Ids]:

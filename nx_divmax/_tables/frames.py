@@ -74,7 +74,7 @@ class EdgeColumns:
         name = find_column(self.names, weight, "weight")
         if name in self.ends:
             raise DivmaxError(
-                f"The column {quoted(name)} holds ends of edges. Name another with {option('weight')}."
+                f"The column {quoted(name)} holds ends. Name another with {option('weight')}."
             )
         return name
 

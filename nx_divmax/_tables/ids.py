@@ -73,12 +73,12 @@ class Ids(Sequence[Hashable]):
                 exact = np.int64 if high < 2**63 else np.uint64
                 ids = np.sort(np.concatenate([part.values.astype(exact) for part in parts]))
                 return cls(ids[np.append(True, ids[1:] != ids[:-1])])
-        if all(part._is_arrow for part in parts):
+        if all(part.is_arrow for part in parts):
             import pyarrow as pa
 
             return cls(pa.chunked_array([part.values for part in parts]).unique().sort())
         objects = list(dict.fromkeys(chain.from_iterable(parts)))
-        objects.sort(key=None if set(map(type, objects)) == {str} else repr)
+        objects.sort(key=str)
         return cls.of_objects(objects)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -91,7 +91,7 @@ class Ids(Sequence[Hashable]):
     def __getitem__(self, row: Any) -> Any:
         if isinstance(row, slice):
             return Ids(self.values[row])
-        return self.values[row].as_py() if self._is_arrow else self.values.item(row)
+        return self.values[row].as_py() if self.is_arrow else self.values.item(row)
 
     def __iter__(self) -> Iterator[Hashable]:
         blocks = (self.values[start : start + BLOCK] for start in range(0, len(self), BLOCK))
@@ -102,7 +102,7 @@ class Ids(Sequence[Hashable]):
 
     @cached_property
     def kind(self) -> str:
-        if self._is_arrow:
+        if self.is_arrow:
             return "text"
         if self.values.dtype.kind in "iu":
             return "integers"
@@ -140,7 +140,7 @@ class Ids(Sequence[Hashable]):
         return quoted(self[int(repeats.argmax())]) if repeats.any() else None
 
     @property
-    def _is_arrow(self) -> bool:
+    def is_arrow(self) -> bool:
         return not isinstance(self.values, np.ndarray)
 
     @cached_property

@@ -74,9 +74,8 @@ class Parts:
         first = self.receipt = self.receipt or receipt
         if (receipt.rows, receipt.fingerprint) != (first.rows, first.fingerprint):
             raise DivmaxError(
-                f"The edges changed between two scans ({first.rows:,} rows, then {receipt.rows:,}), "
-                "so no proof would hold. Start again once nothing writes to the parts; give any "
-                "random step a seed."
+                "The edges changed between two scans, so no proof would hold. Start again once "
+                "nothing writes to their parts, and give any random step that makes them a seed."
             )
 
 
