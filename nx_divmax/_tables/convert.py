@@ -15,7 +15,7 @@ from .._model.ties import Ties
 from .edges import SAMPLE, Edges, numbered, read_ends, read_weights
 from .frames import EdgeColumns, as_frame, is_on_dask, is_table
 from .ids import Ids
-from .nodes import NodeTable
+from .nodes import NodeColumns, NodeTable
 
 _MOST_ISOLATED = 10**7  # an array that implies more nodes without edges holds ids, not numbers
 
@@ -70,7 +70,9 @@ def from_edges(
         return network_on(source, source.node_ids())
     table = NodeTable.of(nodes, id_column, source.sample, by_row=not is_table(edges))
     return replace(
-        network_on(source, table.ids), attributes=table.attributes, id_column=table.id_column
+        network_on(source, table.ids),
+        attributes=NodeColumns(table.frame),
+        id_column=table.id_column,
     )
 
 

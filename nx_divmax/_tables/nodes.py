@@ -1,7 +1,7 @@
 """A table of nodes: find its ids, and write a result's changes into it."""
 
 import warnings
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -48,9 +48,24 @@ class NodeTable:
             )
         return cls(frame, id_column, ids)
 
-    @property
-    def attributes(self) -> dict[Hashable, Any]:
-        return {name: self.frame.get_column(name).to_native() for name in self.frame.columns}
+
+class NodeColumns(Mapping[Any, Any]):
+    """A table's columns as lists or arrays, each converted only when it is asked for."""
+
+    def __init__(self, frame: Any) -> None:
+        self._native = {name: frame.get_column(name).to_native() for name in frame.columns}
+        self._plain: dict[Hashable, Any] = {}
+
+    def __getitem__(self, name: Hashable) -> Any:
+        if name not in self._plain:
+            self._plain[name] = plain_array(self._native[name])
+        return self._plain[name]
+
+    def __iter__(self) -> Iterator[Hashable]:
+        return iter(self._native)
+
+    def __len__(self) -> int:
+        return len(self._native)
 
 
 def changed_table(table: Any, attr: Any, changes: Mapping[Any, Any], id_column: Any = None) -> Any:
