@@ -104,8 +104,8 @@ def on_dask(count: int, kind: str, clients: dict[int, Client]) -> None:
                 result, seconds, megabytes = timed(camps.solve, edges, nodes)
                 scans = f"{seconds / timed(scan)[1]:.1f}" if workers > 1 else ""
             print(
-                f"| {count:,} | {kind} | {workers} | {camps.k:,} | {result.gap:.4%} | {seconds:.1f} "
-                f"| {scans} | {1e9 * seconds / count:.0f} | {megabytes:,.0f} |",
+                f"| {count:,} | {kind} | {workers} | {camps.k:,} | {result.gap:.4%} "
+                f"| {seconds:.1f} | {scans} | {1e9 * seconds / count:.0f} | {megabytes:,.0f} |",
                 flush=True,
             )
 
@@ -122,9 +122,7 @@ def main() -> None:
     sizes = parser.parse_args()
     warm_up = TwoCamps(200_000)
     few = warm_up.edges(200_000, 0)
-    print(
-        "| edges | ids | workers | k | proven gap | seconds | plain scans | ns an edge | driver MB |"
-    )
+    print("| edges | ids | workers | k | proven gap | seconds | scans | ns an edge | driver MB |")
     print("|" + "--:|" * 9)
     with cluster(1) as one, cluster(2) as two, Client(one) as single, Client(two) as double:
         for client in (single, double):
