@@ -76,7 +76,7 @@ def _solve(program: Program, send: Send) -> None:
 
     highs, width = highspy.Highs(), len(program.objective)
     for name, value in {"output_flag": False, "threads": 1, **program.options}.items():
-        highs.setOptionValue(name, value)  # an older HiGHS ignores the names that it lacks
+        highs.setOptionValue(name, value)
     highs.addVars(width, np.zeros(width), program.upper)
     highs.changeColsCost(width, np.arange(width), -program.objective)
     _add(highs, program.rows)
@@ -143,7 +143,6 @@ def _branch(highs: Any, program: Program, send: Send) -> None:
     binaries = np.arange(program.binaries)
     highs.changeColsIntegrality(len(binaries), binaries, np.ones(len(binaries), dtype=np.uint8))
     highs.clearSolver()  # or the relaxation's solution is taken for a start
-    highs.setOptionValue("solver", "choose")
     highs.setOptionValue("objective_bound", -program.floor)
     if program.start is not None:
         highs.setSolution(len(program.start), np.arange(len(program.start)), program.start)

@@ -1,7 +1,5 @@
 """Semidefinite programs on cvxpy and SCS, and bounds that do not rely on SCS's accuracy."""
 
-import contextlib
-import io
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,6 +11,7 @@ import numpy as np
 from .._lib.arrays import Floats
 from .._lib.threads import single_threaded_blas
 from .._run import Run
+from .muting import muted
 from .worker import solver_failure
 
 MOST_ITERATIONS = 10_000
@@ -81,7 +80,7 @@ def _iterate(solver: Any, data: Any, start: Any, iterations: int, run: Run) -> A
         options["time_limit_secs"] = run.seconds_left + 1e-3  # 0 would mean no limit
     try:
         # SCS prints when it is stopped, even if told to be silent.
-        with contextlib.redirect_stdout(io.StringIO()), single_threaded_blas():
+        with muted(), single_threaded_blas():
             return solver.solve_via_data(data, bool(start), False, options, {"SCS": start})
     except (ValueError, MemoryError) as error:
         raise solver_failure(f"SCS: {error}") from error

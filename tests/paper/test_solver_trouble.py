@@ -1,6 +1,7 @@
 """SCS and HiGHS when they are stopped, fail or would be given too much."""
 
 import subprocess
+import sys
 import threading
 
 import highspy
@@ -183,3 +184,27 @@ def test_only_nodes_that_may_change_count_toward_a_limit():
     G = dm.datasets.two_camps(2000, 8000, seed=1)
     result = dm.maximize_diversity(G, 3, "sdp", eligible=range(20), seed=0, effort=0.1)
     assert len(result.changes) == 3
+
+
+def test_two_threads_in_scs_leave_stdout_as_it_was(monkeypatch, karate, capsys):
+    """The first to start is the first to finish, the order that nested redirections get wrong."""
+    inside, go_on = [threading.Event(), threading.Event()], [threading.Event(), threading.Event()]
+
+    def wait(*_):
+        which = int(threading.current_thread().name)
+        print("from SCS")
+        inside[which].set()
+        go_on[which].wait(60)
+
+    tamper_with_scs(monkeypatch, wait)
+    stream, arguments = sys.stdout, (karate, 4, "sdp")
+    threads = [threading.Thread(None, dm.diversity_upper_bound, name, arguments) for name in "01"]
+    for thread, started in zip(threads, inside, strict=True):
+        thread.start()
+        assert started.wait(60)
+    print("from the user")
+    for thread, release in zip(threads, go_on, strict=True):
+        release.set()
+        thread.join()
+    assert sys.stdout is stream
+    assert capsys.readouterr().out == "from the user\n"
