@@ -6,13 +6,20 @@ to a function's own file only, so it calls no compiled function of another file.
 """
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import Context, ContextVar
 from functools import cache, cached_property
+from threading import Event
 from typing import Any, TypeVar, cast
 
 from .stopping import active_clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_interpreting = ContextVar("interpreting", default=False)
+_warm_ups: list[Callable[[], object]] = []
+_cache_was_cold = Event()
 
 
 class _Deferred:
@@ -24,7 +31,8 @@ class _Deferred:
     def dispatcher(self) -> Any:
         try:
             return _numba().njit(cache=True, **self._options)(self._function)
-        except RuntimeError:  # no folder is writable
+        except RuntimeError:  # no folder is writable, so compiling ahead would help no later run
+            _warm_ups.clear()
             return _numba().njit(**self._options)(self._function)
 
     @property
@@ -33,7 +41,12 @@ class _Deferred:
         return _numba().typeof(self.dispatcher)
 
     def __call__(self, *arguments: Any) -> Any:
-        return self.dispatcher(*arguments)
+        if _interpreting.get():
+            return self._function(*arguments)
+        result = self.dispatcher(*arguments)
+        if _warm_ups and _cache_was_cold.is_set():
+            _compile_the_rest()
+        return result
 
 
 def compiled(function: Function) -> Function:
@@ -44,6 +57,34 @@ def compiled(function: Function) -> Function:
 def compiled_vectorised(function: Function) -> Function:
     """As `compiled`, with sums that may be reordered, so that they vectorise."""
     return cast(Function, _Deferred(function, fastmath={"reassoc", "contract", "nsz"}))
+
+
+@contextmanager
+def interpreted(wanted: bool = True) -> Iterator[None]:
+    """Run compiled functions as the plain Python that they are written in, without numba."""
+    token = _interpreting.set(wanted)
+    try:
+        yield
+    finally:
+        _interpreting.reset(token)
+
+
+def warm_up(function: Function) -> Function:
+    """Register a function that calls compiled ones on tiny arguments of the usual types.
+
+    As soon as a solve has had to compile anything, all of these run, so that no later one has to.
+    """
+    _warm_ups.append(function)
+    return function
+
+
+def _compile_the_rest() -> None:
+    pending, started = _warm_ups.copy(), time.perf_counter()
+    _warm_ups.clear()
+    for function in pending:
+        Context().run(function)  # out of sight of the solve's clock
+    if clock := active_clock.get():
+        clock.deadline += time.perf_counter() - started
 
 
 @cache
@@ -60,6 +101,7 @@ def _numba() -> Any:
             if self.depth == 0:
                 self.started = time.perf_counter()
                 if clock := active_clock.get():
+                    _cache_was_cold.set()
                     clock.announce_compiling()
             self.depth += 1
 

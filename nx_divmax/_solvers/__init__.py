@@ -7,6 +7,7 @@ from .._errors import DivmaxError, option
 from .._model.problem import Problem
 from .._run import Run
 from .methods import auto, ball_auto, ball_greedy, ball_sdp, exact, glover, greedy, sdp
+from .methods import rehearsal as rehearsal  # registers itself
 
 Solve = Callable[[Problem, Run], object]
 

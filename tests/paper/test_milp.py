@@ -97,9 +97,9 @@ def test_a_choice_that_is_a_hair_too_dear_is_ruled_out():
     assert run.proven
 
 
-def test_a_node_limit_leaves_a_valid_bound_and_no_proof():
+def test_a_limit_on_subproblems_leaves_a_valid_bound_and_no_proof():
     case = one_side(nx.complete_graph(13))
-    run, best, bounds = solved(case, node_limit=1)
+    run, best, bounds = solved(case, most_subproblems=1)
     assert best <= case.optimum < bounds[-1]
     assert not run.proven
 

@@ -8,12 +8,14 @@ from ..._model.problem import Problem
 from ..._model.reduction import kernel_at, settled
 from ..._run import Run
 from ..proof.branching import Tree
+from ..proof.pricing import solve_at_a_price
 from ..search import enumeration
 from ..search.annealing import anneal
 from ..search.exchange import offer_polished
+from ..search.leftover import with_leftover_spent
 from ..search.repacking import repack
 from ..search.two_sides import solved_on_two_sides
-from . import greedy
+from . import classroom, greedy
 
 # Allowances of work, in multiply-adds; 1e9 is about half a second.
 _PROOF_WORK = 1.2e9
@@ -24,6 +26,8 @@ _MOST_MOVES_TO_SCREEN = 20_000  # more never reduce to so few
 
 
 def solve(problem: Problem, run: Run) -> None:
+    if classroom.solved(problem, run):
+        return
     with single_threaded_blas():
         shortlist = greedy_start(problem, run)
         if solved_on_two_sides(problem, run, solve):
@@ -52,6 +56,8 @@ def search(problem: Problem, run: Run, shortlist: greedy.Shortlist) -> PricedBou
     if floor == 0 and len(kernel) <= enumeration.MOST_MOVES:
         run.offer_moves(kernel, enumeration.best_of_all(kernel))
         run.tighten(run.best.gain)
+    if not run.proven:
+        solve_at_a_price(kernel, floor, run)
     if run.proven:
         return None
     # The bound comes first: it often ends the work, and it tells the search the price.
@@ -60,6 +66,7 @@ def search(problem: Problem, run: Run, shortlist: greedy.Shortlist) -> PricedBou
         offer_polished(priced.kernel, priced.suggestion, run)
     if not run.proven:
         kernel = _worth_searching(kernel, priced, run)
+        kernel = with_leftover_spent(kernel, max(floor, priced.price / 2), run)
         anneal(kernel, priced.price, run)
         repack(kernel, priced.price, run)
     return None if run.proven else priced

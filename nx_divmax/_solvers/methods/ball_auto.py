@@ -1,14 +1,18 @@
 """The method `auto` for Problem 3: ascent from many starts, and a bound."""
 
 from contextlib import suppress
+from copy import deepcopy
+from dataclasses import replace
 
 import numpy as np
 
 from ..._bounds import sdp_ball
 from ..._bounds.decoupled import tighten_in_stages
+from ..._bounds.simple import simple_bound
 from ..._errors import DivmaxError
 from ..._lib.threads import single_threaded_blas
 from ..._model.ball import Ball
+from ..._model.choice import Choice
 from ..._model.problem import Problem
 from ..._run import Run
 from ..search.ascent import Climber, Point
@@ -23,9 +27,11 @@ _MOST_NODES_FOR_SCS, _SCS_ITERATIONS = 120, 250  # about a second
 # Shares of the gain. Kicks are cheap beside the bound's steps, so they go on for longer.
 _CLOSE_ENOUGH, _TOO_CLOSE_TO_KICK = 1e-3, 1e-5
 _MOST_TURNED = 0.5  # turning more steps round would lead to the mirror image of a smaller kick
+_MOSTLY_WHOLE = 0.5  # of |x|² in steps that reach an end: then Problem 2 is a close relative
 
 
 def solve(problem: Problem, run: Run) -> None:
+    unused_rng = deepcopy(run.rng)
     ball_greedy.solve_iterative(problem, run)  # first, so that it draws what it would on its own
     ball_greedy.solve_simple(problem, run)
     ball = Ball.of(problem)
@@ -34,17 +40,20 @@ def solve(problem: Problem, run: Run) -> None:
         auto.solve(problem, run)
         return
     with single_threaded_blas():
-        _search_and_bound(ball, run)
+        _search_and_bound(ball, run, unused_rng)
 
 
-def _search_and_bound(ball: Ball, run: Run) -> None:
+def _search_and_bound(ball: Ball, run: Run, unused_rng: np.random.Generator) -> None:
     run.checkpoint("ascent", 0)
     size = ball.adjacency.nnz + _NODE_WORK * len(ball)
     climber = Climber(ball, run, int(np.clip(_ROUND_WORK // size, *_ROUNDS)))
-    rows = np.searchsorted(ball.node, run.best.nodes)
-    climber.climb(Point(rows, run.best.values - ball.exposure[rows], run.best.gain))
+    climber.climb(_as_point(run.best, ball))
     for own in (1.0, 0.0):
         climber.climb(climber.best_for(ball.slope, own * ball.degree))
+    if _is_mostly_whole(climber.best, ball) and not run.proven:
+        _climb_from_whole_moves(climber, run, unused_rng)
+    if run.proven:
+        return
 
     steps = run.scaled(np.clip(_BOUND_WORK // size, *_BOUND_STEPS))
     for answer in tighten_in_stages(ball, steps, run):
@@ -65,6 +74,52 @@ def _search_and_bound(ball: Ball, run: Run) -> None:
         with suppress(DivmaxError):  # if SCS fails, the bound so far stands
             for relaxed in sdp_ball.relax(ball, run, _SCS_ITERATIONS):
                 run.tighten(relaxed.bound)
+
+
+def _as_point(choice: Choice, ball: Ball) -> Point:
+    rows = np.searchsorted(ball.node, choice.nodes)
+    return Point(rows, choice.values - ball.exposure[rows], choice.gain)
+
+
+def _is_mostly_whole(point: Point, ball: Ball) -> bool:
+    at_an_end = np.isclose(ball.exposure[point.rows] + point.step, np.sign(point.step))
+    return bool(point.step**2 @ at_an_end > _MOSTLY_WHOLE * (point.step @ point.step))
+
+
+def _climb_from_whole_moves(climber: Climber, run: Run, rng: np.random.Generator) -> None:
+    """In a large ball the ascent stalls at corners of the box, where `auto` is at home.
+
+    Without the ball, and with the same random numbers, it finds what it would without `alpha`. If
+    that is outside the ball, it gets costs that make the budget keep it inside.
+    """
+    ball, free = climber.ball, replace(run.problem, alpha=None)
+    found = _solved_aside(free, run, rng)
+    run.tighten(found.best.gain if found.proven else found.bound)
+    point = _as_point(found.best, ball)
+    if point.step @ point.step > ball.alpha:
+        climber.climb(climber.settled(point.rows, point.step))
+        longest = (1 + np.abs(free.graph.exposure)) ** 2
+        share = np.maximum(free.cost / (free.budget or 1.0), longest / ball.alpha)
+        inside = Problem.of(free.graph, share, 1.0)
+        within = _as_point(_solved_aside(inside, run, rng).best, ball)
+        point = climber.settled(within.rows, within.step)
+    climber.climb(point)
+
+
+def _solved_aside(problem: Problem, run: Run, rng: np.random.Generator) -> Run:
+    """A run of `auto` on the clock of `run`, whose listener hears nothing of its figures."""
+    aside = Run(
+        problem, rng, run.effort, progress=lambda stage, share, *_: run.checkpoint(stage, share)
+    )
+    aside.tighten(simple_bound(problem))
+    try:
+        if not aside.proven:
+            auto.solve(problem, aside)
+    finally:  # also when time is up
+        best = aside.best
+        if ((best.values - problem.graph.exposure[best.nodes]) ** 2).sum() <= run.problem.alpha:
+            run.offer(best.nodes, best.values)
+    return aside
 
 
 def _kicked(climber: Climber, rng: np.random.Generator) -> Point:

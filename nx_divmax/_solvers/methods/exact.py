@@ -14,7 +14,7 @@ from ..._run import Run
 from ..proof.branching import Tree
 from ..proof.milp import prove
 from ..search.two_sides import solved_on_two_sides
-from . import auto
+from . import auto, classroom
 
 # The linearisation is tight enough for HiGHS where moves average at most this many ties.
 _MOST_NEIGHBOURS_FOR_MILP = 7
@@ -25,6 +25,8 @@ _CUTTING_RANK, _SPARSE_CUTTING_WORK = 32, 2e9
 
 
 def solve(problem: Problem, run: Run) -> None:
+    if classroom.solved(problem, run):
+        return
     with single_threaded_blas():
         shortlist = auto.greedy_start(problem, run)
         if solved_on_two_sides(problem, run, solve):

@@ -6,17 +6,22 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..._lib.arrays import Integers, value_per_cost
+from ..._lib.jit import interpreted
 from ..._model.knapsack import Knapsack
 from ..._model.problem import Problem
 from ..._model.reduction import kernel_at
 from ..._run import Run
+from ..search.enumeration import has_few_sets
 from ..search.exchange import Exchanger
+from ..search.leftover import with_leftover_spent
 
 # With more moves than this, I-Greedy sets aside those that cannot earn half the going price.
 MOST_MOVES_UNREDUCED = 2000
 _PILOT_BUDGETS = 3  # interplay reorders the moves, so the pilot gets more than the budget buys
 # Exchanges: enough to draw each chosen move many times, up to a few milliseconds' worth.
 _FEWEST_DRAWS, _DRAWS_PER_MOVE, _MOST_DRAWS = 500, 20, 20_000
+# Up to here HiGHS proves an optimum about as quickly as the compiled steps do.
+MOST_CLASSROOM_NODES, _MOST_CLASSROOM_TIES, _MOST_TIES_A_NODE = 64, 100, 3
 
 
 class Shortlist(NamedTuple):
@@ -25,10 +30,19 @@ class Shortlist(NamedTuple):
     price: float  # what more budget would be worth to the greedy choice
 
 
+def is_classroom_size(problem: Problem) -> bool:
+    """Whether plain Python is quick enough, so that nothing need be compiled."""
+    nodes = np.flatnonzero(np.isfinite(problem.cost))
+    if len(nodes) > MOST_CLASSROOM_NODES:
+        return False
+    most_ties = min(_MOST_CLASSROOM_TIES, _MOST_TIES_A_NODE * len(nodes))
+    return has_few_sets(problem.moves.node) or problem.graph.among(nodes).nnz <= 2 * most_ties
+
+
 def solve_simple(problem: Problem, run: Run) -> None:
     """S-Greedy: take moves in the order of their lone gain per cost, and keep the best prefix."""
     run.checkpoint("greedy", 0)
-    order = first_of_each_node(problem, _most_promising(problem, problem.budget, at_least=0))
+    order = first_of_each_node(problem, most_promising(problem, problem.budget, at_least=0))
     offer_best_prefix(problem, order, run)
 
 
@@ -41,20 +55,24 @@ def offer_best_prefix(problem: Problem, order: Integers, run: Run) -> None:
     moves = problem.moves
     order = order[np.cumsum(moves.cost[order]) <= problem.budget]
     nodes, targets = moves.node[order], moves.target[order]
-    step = targets - problem.graph.exposure[nodes]
-    earlier = sp.tril(problem.graph.among(nodes), -1)
-    gains = np.cumsum(moves.gain[order] - 2 * step * (earlier @ step))
+    earlier = sp.tril(problem.graph.interplay(nodes, targets), -1)
+    gains = np.cumsum(moves.gain[order] + 2 * earlier.sum(axis=1))
     count = int(np.argmax(np.append(0, gains)))
     run.offer(nodes[:count], targets[:count])
 
 
 def solve_iterative(problem: Problem, run: Run) -> Shortlist:
     """I-Greedy: add the move of most added gain per cost, then exchange moves at random."""
+    with interpreted(is_classroom_size(problem)):
+        return _fill_and_exchange(problem, run)
+
+
+def _fill_and_exchange(problem: Problem, run: Run) -> Shortlist:
     run.checkpoint("greedy", 0)
     floor = 0.0
     if len(problem.moves.node) > MOST_MOVES_UNREDUCED:
         promising = np.zeros(len(problem.moves.node), dtype=bool)
-        top = _most_promising(problem, _PILOT_BUDGETS * problem.budget, MOST_MOVES_UNREDUCED // 4)
+        top = most_promising(problem, _PILOT_BUDGETS * problem.budget, MOST_MOVES_UNREDUCED // 4)
         promising[top] = True
         if not promising.all():
             pilot = Exchanger(Knapsack.of(problem, promising))
@@ -76,10 +94,11 @@ def solve_iterative(problem: Problem, run: Run) -> Shortlist:
         exchanger.fill(run)
     finally:
         exchanger.offer(run)
+    with_leftover_spent(kernel, floor, run)
     return Shortlist(kernel, floor, max(exchanger.price, floor))
 
 
-def _most_promising(problem: Problem, budget: float, at_least: int) -> Integers:
+def most_promising(problem: Problem, budget: float, at_least: int) -> Integers:
     """Moves by falling lone gain per cost, enough of them to exceed the budget."""
     moves = problem.moves
     ratio = value_per_cost(moves.gain, moves.cost)

@@ -11,7 +11,9 @@ from ..._model.knapsack import Knapsack
 from ..._run import Run
 
 _MOST_TRIANGLES = 2_000_000
-_FINEST_BUDGET = 100_000
+# HiGHS's tolerances are 1e-6 at most. In a budget of this size, costs on this grid are either equal
+# or clearly apart, and an affordable choice is clearly within the budget plus the margin.
+_SCALED_BUDGET, _COST_GRID, _MARGIN = 2.0**17, 2.0**-13, 0.01
 
 
 @dataclass(frozen=True)
@@ -60,15 +62,17 @@ class Linearisation:
         return Rows(sp.csr_array(padded[None, :]), np.array([float(limit)]))
 
     def _budget(self) -> Rows:
-        """In small whole numbers, on which HiGHS's tolerances cannot lose a solution.
+        """A row on which HiGHS's tolerances cannot lose a solution.
 
-        Costs are rounded down, so the row may let a choice through that is a little too dear.
+        Unless costs are small whole numbers, it lets a choice through that is too dear by about
+        1e-7 of the budget. Each such choice costs a restart, so they must be rare.
         """
         budget = self.knapsack.budget
         cost = np.where(self.knapsack.cost <= budget, self.knapsack.cost, 0)
-        if budget > _FINEST_BUDGET or (cost != np.floor(cost)).any():
-            cost, budget = np.floor(cost / budget * _FINEST_BUDGET), _FINEST_BUDGET
-        return self.row(cost, np.floor(budget))
+        if budget <= _SCALED_BUDGET and (cost == np.floor(cost)).all():
+            return self.row(cost, np.floor(budget))
+        scaled = np.floor(cost / budget * _SCALED_BUDGET / _COST_GRID) * _COST_GRID
+        return self.row(scaled, _SCALED_BUDGET + _MARGIN)
 
     def triangle_cuts(self, run: Run) -> Rows:
         """For each triangle, the one of its four inequalities that the objective presses on.

@@ -32,13 +32,13 @@ def prove(
     *,
     found: Callable[[Mask], object],
     tighten: Callable[[float], object],
-    node_limit: int | None = None,
+    most_subproblems: int | None = None,
 ) -> None:
     """Search the knapsack for anything better than `run.best`.
 
     `found` gets feasible solutions and should offer them to the run. `tighten` gets upper
-    bounds on the larger of the knapsack's optimum and `run.best.gain`. Unless `node_limit` ends
-    the search, the last is below `run.cutoff`.
+    bounds on the larger of the knapsack's optimum and `run.best.gain`. Unless
+    `most_subproblems` ends the search, the last is below `run.cutoff`.
     """
     if knapsack.budget < 0:
         tighten(run.best.gain)
@@ -48,7 +48,7 @@ def prove(
         tighten(max(knapsack.offset, run.best.gain))
         return
     proof = _Proof(Linearisation.of(knapsack), run, found, tighten)
-    limit = {} if node_limit is None else {"mip_max_nodes": node_limit}
+    limit = {} if most_subproblems is None else {"mip_max_nodes": most_subproblems}
     rows, cuts = proof.model.rows(), proof.model.triangle_cuts(run)
     while True:
         optimize(proof.program(rows, cuts, limit), proof.receive, run)

@@ -2,10 +2,16 @@
 
 import numpy as np
 
-from ..._lib.arrays import Floats, Mask
+from ..._lib.arrays import Floats, Integers, Mask
 from ..._model.knapsack import Knapsack
 
 MOST_MOVES = 18
+MOST_SETS = 2_000_000  # some hundredths of a second: too long for a step that is repeated
+
+
+def has_few_sets(node: Integers) -> bool:
+    """Whether all sets of these nodes' moves, with at most one for each node, can be tried."""
+    return bool(np.prod(np.unique(node, return_counts=True)[1] + 1.0) <= MOST_SETS)
 
 
 def best_of_all(knapsack: Knapsack) -> Mask:

@@ -14,7 +14,9 @@ from ..._model.problem import Problem
 from ..._run import OutOfTime, Run
 
 
-def solved_on_two_sides(problem: Problem, run: Run, solve: Callable[[Problem, Run], None]) -> bool:
+def solved_on_two_sides(
+    problem: Problem, run: Run, solve: Callable[[Problem, Run], object]
+) -> bool:
     """Run `solve` on the two-sided problem and report to `run`, if that is equivalent."""
     graph, movable = problem.graph, np.isfinite(problem.cost)
     between = movable & (np.abs(graph.exposure) < 1)
@@ -22,15 +24,15 @@ def solved_on_two_sides(problem: Problem, run: Run, solve: Callable[[Problem, Ru
         return False
     exposure = graph.exposure.copy()
     exposure[run.best.nodes] = run.best.values
-    for node in np.flatnonzero(between & (np.abs(exposure) < 1)):  # greedy leaves very few
-        row = slice(*graph.adjacency.indptr[node : node + 2])
-        pull = graph.adjacency.data[row] @ exposure[graph.adjacency.indices[row]]
-        exposure[node] = -1.0 if pull > 0 else 1.0
+    # Any ends will do: from there, the budget still buys every choice of ends.
+    rest = between & (np.abs(exposure) < 1)
+    exposure[rest] = np.where(graph.field[rest] > 0, -1.0, 1.0)
 
     sided = Problem(replace(graph, exposure=exposure), problem.cost, problem.budget)
     inner = run.branch(sided)
     inner.tighten(simple_bound(sided))
     status = inner.execute(solve)
+    run.deadline = inner.deadline  # later by the time spent on compiling
 
     exposure = exposure.copy()
     exposure[inner.best.nodes] = inner.best.values

@@ -1,0 +1,24 @@
+"""Take `auto` through its steps once, so that the first compilation is the only one."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from ..._bounds.simple import simple_bound
+from ..._lib.jit import warm_up
+from ..._model.problem import ExposedGraph, Problem
+from ..._run import Run
+from . import auto
+
+_NODES, _DENSITY, _BUDGET = 60, 0.3, 25  # so dense that no step before the last gives a proof
+_EFFORT = 0.02
+
+
+@warm_up
+def rehearse() -> None:
+    rng = np.random.default_rng(0)
+    ties = np.triu(rng.random((_NODES, _NODES)) < _DENSITY, 1).astype(float)
+    graph = ExposedGraph.of(sp.csr_array(ties + ties.T), rng.uniform(-1, 1, _NODES))
+    problem = Problem.of(graph, np.ones(_NODES), _BUDGET)
+    run = Run(problem, rng, _EFFORT)
+    run.tighten(simple_bound(problem))
+    auto.solve(problem, run)

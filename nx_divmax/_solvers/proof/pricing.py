@@ -1,0 +1,107 @@
+"""Solve graphs that are close to a tree, or to bipartite, exactly at each price of cost.
+
+The best priced value is convex in the price and bounds the gain. Where it is least, one best set
+is too dear and another affordable, and a mixture of the two comes close to spending the budget.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import scipy
+import scipy.sparse as sp
+
+from ..._lib.arrays import Mask, submatrix
+from ..._model.knapsack import Knapsack
+from ..._run import TOLERANCE, Run
+from ..search import enumeration
+from ..search.exchange import offer_polished
+from .elimination import eliminated
+from .minimum_cut import Cut, minimum_cut, narrow
+
+_MOST_ENTRIES = 1_000_000  # beyond, finding that a graph is of neither kind takes a second
+_HUBS = 64  # more triangles than nodes among these rule both kinds out at a glance
+_MOST_FRUSTRATED = 0.02  # of the gain; with more, the certificate is tighter and annealing better
+_MOST_PRICES = 30  # about ten are needed
+_ROUNDING = 1e-13  # of the terms' sizes: each goes through a few dozen sums
+
+
+def solve_at_a_price(kernel: Knapsack, floor: float, run: Run) -> None:
+    """Offer choices and tighten the bound, if the graph allows. `kernel` is reduced at `floor`."""
+    if kernel.interplay.nnz > _MOST_ENTRIES or _is_clustered(kernel):
+        return
+    price, dear, cheap = floor, None, np.zeros(len(kernel), dtype=bool)
+    for _ in range(_MOST_PRICES):
+        run.checkpoint()
+        best = best_at(kernel, price, _MOST_FRUSTRATED * run.best.gain)
+        if best is None:
+            break
+        run.tighten(best.bound)
+        rise = _priced_value(kernel, best.x, price) - _priced_value(kernel, cheap, price)
+        if run.proven or (dear is not None and rise <= TOLERANCE * best.bound):
+            break
+        dear, cheap = (dear, best.x) if kernel.allows(best.x) else (best.x, cheap)
+        if dear is None:
+            break
+        # At this price the two sets are worth the same.
+        extra = kernel.cost[dear].sum() - kernel.cost[cheap].sum()
+        price = max((kernel.value(dear) - kernel.value(cheap)) / extra, floor)
+    if not run.proven and (dear is not None or cheap.any()):
+        offer_polished(kernel, cheap if dear is None else _mixed(kernel, cheap, dear), run)
+
+
+def best_at(kernel: Knapsack, price: float, tolerance: float) -> Cut | None:
+    """A set of moves, and a bound on the priced value that it is within about `tolerance` of."""
+    gain, offset = kernel.gain - price * kernel.cost, kernel.offset + price * kernel.budget
+    elimination = eliminated(replace(kernel, gain=gain, offset=offset))
+    rest = elimination.rest
+    if len(rest) <= enumeration.MOST_MOVES:
+        x = enumeration.best_of_all(rest)
+        cut = Cut(x, rest.value(x))
+    elif (found := minimum_cut(rest, tolerance)) is not None:
+        cut = found
+    else:
+        return None
+    sizes = abs(offset) + np.abs(kernel.gain).sum() + np.abs(kernel.interplay.data).sum()
+    return Cut(elimination.completed(cut.x), cut.bound + _ROUNDING * sizes)
+
+
+def _priced_value(kernel: Knapsack, x: Mask, price: float) -> float:
+    return kernel.value(x) - price * float(kernel.cost[x].sum())
+
+
+def _is_clustered(kernel: Knapsack) -> bool:
+    ties = np.diff(kernel.interplay.indptr)
+    ties[kernel.pairs] = 0  # one move stands for its node
+    hubs = np.sort(np.argsort(-ties, kind="stable")[:_HUBS])
+    linked = (submatrix(kernel.interplay, hubs).toarray() != 0).astype(float)
+    return bool((linked @ linked * linked).sum() > 6 * len(hubs))
+
+
+def _mixed(kernel: Knapsack, cheap: Mask, dear: Mask) -> Mask:
+    """Go from the cheap set toward the dear one as far as the budget allows.
+
+    They differ in patches that do not touch, so each can be switched alone, at the same price.
+    The patches that add most cost go first, and the smallest that does not fit is switched in part.
+    """
+    graphs, differing = scipy.sparse.csgraph, cheap != dear
+    part, rows = kernel.restricted(differing), np.flatnonzero(differing)
+    twins = sp.csr_array((np.ones(len(part.pairs)), (part.pairs, part.pairs + 1)), (len(part),) * 2)
+    links = narrow(abs(part.interplay) + twins)
+    patch = graphs.connected_components(links, directed=False)[1]
+    extra = np.where(dear[rows], part.cost, -part.cost)
+    extras = np.bincount(patch, extra)
+    switched = extras <= 0
+    left, smallest_unfit = kernel.budget - kernel.cost[cheap].sum() - extras[switched].sum(), None
+    for which in np.argsort(-extras, kind="stable")[: (~switched).sum()]:
+        if extras[which] <= left:
+            switched[which], left = True, left - extras[which]
+        else:
+            smallest_unfit = which
+    x = cheap.copy()
+    x[rows[switched[patch]]] ^= True
+    if smallest_unfit is not None:
+        start = int(np.argmax(patch == smallest_unfit))
+        order = graphs.breadth_first_order(links, start, False, return_predecessors=False)
+        count = np.flatnonzero(np.append(0, np.cumsum(extra[order])) <= max(left, 0))[-1]
+        x[rows[order[:count]]] ^= True
+    return x
