@@ -92,6 +92,8 @@ def _numba() -> Any:
     import numba
     from numba.core import event
 
+    from . import row_lowering  # noqa: F401  # teaches numba the operations of rows.py
+
     class CompileWatcher(event.Listener):
         """Announce compiling, and keep it from using up the time limit."""
 
