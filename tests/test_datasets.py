@@ -1,5 +1,6 @@
 import hashlib
 import math
+import os
 import subprocess
 import sys
 import threading
@@ -12,7 +13,7 @@ import pytest
 
 import nx_divmax as dm
 from nx_divmax.datasets import _fetch
-from nx_divmax.datasets._two_camps import two_camps_arrays
+from nx_divmax.datasets._two_camps import camps_arrays, two_camps_arrays
 
 PUBLISHED = dict(_fetch.SOURCES)
 
@@ -143,6 +144,18 @@ def test_downloads_once_and_quietly(server, folder, monkeypatch):
     assert not pooch.get_logger().disabled
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs permission bits")
+@pytest.mark.usefixtures("server")
+@pytest.mark.parametrize(("umask", "mode"), [(0o022, 0o644), (0o077, 0o600)])
+def test_a_download_is_as_readable_as_any_new_file(folder, umask, mode):
+    before = os.umask(umask)
+    try:
+        dm.datasets.books()
+    finally:
+        os.umask(before)
+    assert (folder / "polbooks.gml").stat().st_mode & 0o777 == mode
+
+
 @pytest.mark.usefixtures("server")
 def test_the_default_folder_is_the_user_s_cache(tmp_path, monkeypatch):
     monkeypatch.delenv("NX_DIVMAX_DATA")
@@ -230,6 +243,31 @@ def test_two_camps_arrays_are_the_same_network():
 def test_two_camps_refuses(n, m, seed, message):
     with pytest.raises(dm.DivmaxError, match=message):
         dm.datasets.two_camps(n, m, seed=seed)
+
+
+@pytest.mark.parametrize(("n", "sides"), [(2, 2), (3, 3), (7, 3), (40, 5), (30, 28)])
+def test_camps_has_exactly_the_size_asked_for(n, sides):
+    most = math.comb(n, 2)
+    for m in {*range(0, most, 1 + most // 8), most}:
+        G = dm.datasets.camps(n, m, sides, seed=m)
+        assert (list(G), G.size(), nx.number_of_selfloops(G)) == (list(range(n)), m, 0)
+        assert len(set(exposures(G).values())) == sides
+
+
+def test_camps_is_polarised_and_matches_its_arrays():
+    G = dm.datasets.camps(1300, 5000, sides=3, seed=1)
+    side = exposures(G)
+    assert Counter(side.values()) == {"A": 600, "B": 400, "C": 300}
+    assert sum(side[u] != side[v] for u, v in G.edges) == 0.08 * 5000
+    adjacency, labels = camps_arrays(1300, 5000, 3, seed=1)
+    assert (adjacency != nx.to_scipy_sparse_array(G)).nnz == 0
+    assert labels.tolist() == list(side.values())
+
+
+@pytest.mark.parametrize(("n", "sides"), [(10, 1), (10, 11), (500, 101), (10, 2.5)])
+def test_camps_refuses(n, sides):
+    with pytest.raises(dm.DivmaxError, match="sides must be"):
+        dm.datasets.camps(n, 5, sides)
 
 
 @pytest.mark.parametrize("variant", [dm.datasets.shuffled, dm.datasets.continuous])

@@ -3,9 +3,11 @@
 import hashlib
 import os
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from .._errors import DivmaxError
+from .._lib.atomic import write_atomically
 
 
 class Download(NamedTuple):
@@ -75,7 +77,10 @@ def _download(source: Download, path: Path) -> None:
     logger = pooch.get_logger()
     was_disabled, logger.disabled = logger.disabled, True  # the library prints nothing
     try:
-        pooch.retrieve(source.url, f"sha256:{source.sha256}", path.name, path.parent)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory() as private:  # only their owner can read the files of pooch
+            fetched = pooch.retrieve(source.url, f"sha256:{source.sha256}", path.name, private)
+            content = Path(fetched).read_bytes()
     except (OSError, ValueError) as error:
         raise DivmaxError(
             f"Cannot download {path.name}: {_cause(error)}. Fetch {source.url} some other way "
@@ -83,6 +88,7 @@ def _download(source: Download, path: Path) -> None:
         ) from error
     finally:
         logger.disabled = was_disabled
+    write_atomically(path, content)
 
 
 def _cause(error: OSError | ValueError) -> str:
