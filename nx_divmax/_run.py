@@ -12,6 +12,7 @@ import numpy as np
 
 from ._lib.arrays import Floats, Integers, Mask
 from ._lib.stopping import active_clock
+from ._lib.threads import standing_workers
 from ._model.choice import Choice
 from ._model.knapsack import Knapsack
 from ._model.problem import Problem
@@ -25,6 +26,10 @@ _REPORT_SECONDS = 0.1
 
 class OutOfTime(Exception):
     """Unwinds a method when the time limit is reached."""
+
+
+class _CloseEnough(Exception):
+    """Unwinds a method when the gap is as small as the caller asked."""
 
 
 class Run:
@@ -42,6 +47,7 @@ class Run:
         self.rng = rng
         self.effort = effort
         self.deadline = deadline
+        self.max_gap: float | None = None
         self.best = Choice.nothing()
         self.bound = math.inf
         self._progress = progress
@@ -52,7 +58,10 @@ class Run:
         """Run a method to its end or until it is stopped, and return the status."""
         token = active_clock.set(self)
         try:
-            method(self.problem, self)
+            with standing_workers():
+                method(self.problem, self)
+        except _CloseEnough:
+            pass
         except OutOfTime:
             return "time_limit"
         except KeyboardInterrupt:
@@ -64,6 +73,7 @@ class Run:
     def branch(self, problem: Problem) -> "Run":
         """A run with the same clock, random numbers and listener, for another problem."""
         other = Run(problem, self.rng, self.effort, self.deadline, self._progress)
+        other.max_gap = self.max_gap
         other._compiling_announced = self._compiling_announced
         return other
 
@@ -76,7 +86,7 @@ class Run:
         return max(self.deadline - time.perf_counter(), 0.0)
 
     def checkpoint(self, stage: str | None = None, share: float | None = None) -> None:
-        """Report progress, and stop the method if its time is up."""
+        """Report progress, and stop the method if its time is up or its gap small enough."""
         if stage is not None and stage != self._stage:
             self._stage, self._share, self._reported = stage, 0.0, -math.inf
         if share is not None:
@@ -87,6 +97,8 @@ class Run:
             self._report(self._stage, self._share)
         if now >= self.deadline:
             raise OutOfTime
+        if self.max_gap is not None and self.gap < self.max_gap:
+            raise _CloseEnough
 
     def announce_compiling(self) -> None:
         if not self._compiling_announced:
@@ -134,6 +146,11 @@ class Run:
     @property
     def proven(self) -> bool:
         return self.bound < self.cutoff or self.bound <= self.best.gain
+
+    @property
+    def gap(self) -> float:
+        index = self.problem.graph.index
+        return 1 - (index + self.best.gain) / (index + self.bound) if self.bound > 0 else 0.0
 
     def _rounded_down(self, bound: float) -> float:
         spacing = self.problem.spacing

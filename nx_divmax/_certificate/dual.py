@@ -4,7 +4,8 @@ For z in {−1, 1}ⁿ and any u for which H = Diag(u) − Q is positive definite
 
     c + a·z + zᵀQz = c + Σu + aᵀH⁻¹a / 4 − (z − m)ᵀH(z − m),   where m = H⁻¹a / 2,
 
-so the first three terms bound the left side. The guess is raised until H is definite.
+so the first three terms bound the left side. The guess is raised until H is definite. The same
+holds for unit vectors z_i, with a column of a for each of their first axes.
 """
 
 import math
@@ -14,12 +15,16 @@ import numpy as np
 import scipy
 import scipy.sparse as sp
 
-from .._backends.lanczos import largest_eigenvalue_bound
+from .._backends.lanczos import least_shift_bound
 from .._lib.arrays import Floats
 from .._lib.threads import multiplier
 from .._run import Run
 
 MOST_ROWS_DENSE = 1500
+# Lanczos steps end once their margin is this share of the shift, or this small beside the scale.
+_SHIFT_TOLERANCE, _SHIFT_MARGIN = 0.2, 5e-4
+_LEAST_EIGENVALUE = 0.1  # of the shift: less would cost many more steps of conjugate gradients
+_RESIDUAL_SHARE = 0.01  # of what that least eigenvalue can cost, the residual may add this much
 _EPSILON = float(np.finfo(float).eps)
 
 
@@ -101,40 +106,54 @@ def _by_cholesky(form: Quadratic, negated: Floats, u: Floats, shift: float) -> C
         return Certificate(math.inf, shift)
     half, _ = scipy.linalg.lapack.dtrtrs(factor, form.linear / 2, lower=True)
     centre, _ = scipy.linalg.lapack.dtrtrs(factor, half, lower=True, trans=1)
-    corner = float(half @ half)
+    corner = float(np.vdot(half, half))
+    borders = float(np.linalg.norm(half, axis=0).sum())
     # The computed factor is exact for a matrix whose entry (i, j) is off by at most
     # (n + 2) ε √(H_ii H_jj), the row and column of the linear term included.
-    allowance = (len(u) + 2) * _EPSILON * (roots + math.sqrt(corner)) ** 2
+    allowance = (len(u) + 2) * _EPSILON * (roots + borders) ** 2
     bound = form.constant + float(u.sum()) + corner + allowance + _summing_allowance(form, u)
     return Certificate(bound if math.isfinite(bound) else math.inf, shift, centre, factor)
 
 
 def _by_lanczos(form: Quadratic, guess: Guess, most_steps: int, run: Run) -> Certificate:
-    size, root, multiply = len(guess.u), 1 / np.sqrt(guess.scale), multiplier(form.matrix)
-
-    def excess(scaled_z: Floats) -> Floats:
-        """Q − Diag(u), in coordinates in which the guess's scale is 1."""
-        run.checkpoint()
-        z = root * scaled_z
-        image = multiply(z) - guess.u * z
-        if form.left.any():
-            image += (form.left * (form.right @ z) + form.right * (form.left @ z)) / 2
-        return root * image
-
-    top = largest_eigenvalue_bound(
-        excess, size, run, tolerance=0.2, margin=5e-4, most_steps=most_steps
-    )
-    least = 0.1 * abs(top) + 1e-5  # then no eigenvalue of the scaled H is below this
-    shift = top + least
-    scaled = sp.linalg.LinearOperator((size, size), lambda z: shift * z - excess(z), dtype=float)
-    target = root * form.linear / 2
-    y, _ = sp.linalg.cg(scaled, target, guess.centre / root, rtol=1e-5, maxiter=most_steps)
-    # With r = b − Hy, bᵀH⁻¹b = y·(b + r) + rᵀH⁻¹r however poor y is.
-    residual = target - scaled @ y
-    corner = float(y @ (target + residual) + residual @ residual / least)
+    assert not form.left.any(), "only the dense path takes a product"
+    top = least_shift_bound(
+        form.matrix, guess.u, guess.scale, run,
+        tolerance=_SHIFT_TOLERANCE, margin=_SHIFT_MARGIN, most_steps=most_steps,
+    )  # fmt: skip
+    least = _LEAST_EIGENVALUE * abs(top) + 1e-5  # no eigenvalue of the scaled H is below this
+    shift = max(top, 0.0) + least
     u = guess.u + shift * guess.scale
+    corner = _corner(form, u, guess, least, most_steps, run)
     bound = form.constant + float(u.sum()) + corner * (1 + 1e-10) + _summing_allowance(form, u)
-    return Certificate(bound if math.isfinite(bound) else math.inf, max(shift, 1e-8))
+    return Certificate(bound if math.isfinite(bound) else math.inf, shift)
+
+
+def _corner(
+    form: Quadratic, u: Floats, guess: Guess, least: float, most_steps: int, run: Run
+) -> float:
+    """A bound on bᵀH⁻¹b, with b = a/2, by conjugate gradients on all its columns together.
+
+    With r = b − Hy, it is y·(b + r) + rᵀH⁻¹r however poor y is.
+    """
+    multiply, shape = multiplier(form.matrix), (-1,) + (1,) * (form.linear.ndim - 1)
+    u, scale, target = u.reshape(shape), guess.scale.reshape(shape), form.linear / 2
+    y = guess.centre.astype(float)
+    residual = target - u * y + multiply(y)
+    direction = residual / scale
+    size = np.vdot(residual, direction)
+    for _ in range(most_steps):
+        run.checkpoint()
+        if size / least <= _RESIDUAL_SHARE * least * guess.scale.sum():
+            break
+        image = u * direction - multiply(direction)
+        step = size / np.vdot(direction, image)
+        y += step * direction
+        residual -= step * image
+        size, previous = np.vdot(residual, residual / scale), size
+        direction = residual / scale + size / previous * direction
+    residual = target - u * y + multiply(y)
+    return float(np.vdot(y, target + residual) + np.vdot(residual, residual / scale) / least)
 
 
 def _summing_allowance(form: Quadratic, u: Floats) -> float:

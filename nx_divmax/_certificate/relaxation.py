@@ -11,7 +11,7 @@ from .._lib import threads
 from .._lib.arrays import Floats, Mask, row_blocks, row_norms, row_sums, with_data
 from .._model.knapsack import Knapsack
 from .._run import Run
-from . import terms
+from . import dual, terms
 from .dual import Certificate, Guess, Quadratic, certify
 from .iterate import Iterate
 from .spheres import climb
@@ -110,7 +110,8 @@ class Relaxation:
 
     def add_products(self) -> None:
         """Also require the unspent budget times x_i and times 1 − x_i not to be negative."""
-        if len(self.state.prices) == 1 and self.highest == math.inf:
+        small = len(self.knapsack) <= dual.MOST_ROWS_DENSE
+        if small and len(self.state.prices) == 1 and self.highest == math.inf:
             prices = np.append(self.state.prices, np.zeros(2 * len(self.knapsack)))
             self.state = replace(self.state, prices=prices)
 

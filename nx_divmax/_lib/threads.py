@@ -2,10 +2,11 @@
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from contextvars import copy_context
+from contextvars import ContextVar, copy_context
 from functools import cache
 from typing import Any, TypeVar
 
@@ -19,6 +20,7 @@ Item = TypeVar("Item")
 # A sparse product is cut into blocks of this many entries, however many threads there are.
 ENTRIES_PER_TASK = 250_000
 
+_pool: ContextVar[ThreadPoolExecutor | None] = ContextVar("pool", default=None)
 _lock = threading.Lock()
 _limiters: list[Any] = []
 
@@ -30,24 +32,52 @@ def thread_count() -> int:
     return max(min(cores or 1, int(wanted) if wanted.isdigit() else 8), 1)
 
 
+@contextmanager
+def standing_workers() -> Iterator[None]:
+    """Keep threads for `for_each`, whose short tasks would not repay starting them."""
+    with ThreadPoolExecutor(max(thread_count() - 1, 1)) as pool:
+        token = _pool.set(pool)
+        try:
+            yield
+        finally:
+            _pool.reset(token)
+
+
 def for_each(work: Callable[[Item], object], items: Sequence[Item]) -> None:
-    """Work on independent items side by side. It pays for kernels, which release the GIL."""
-    workers = min(thread_count(), len(items))
-    if workers <= 1:
-        for item in items:
-            work(item)
-        return
-    pool = ThreadPoolExecutor(workers)
+    """Work on independent items side by side. It pays for code that releases the GIL."""
+    waiting, pool = deque(items), _pool.get()
+
+    def drain() -> None:
+        token = _pool.set(None)  # a worker that waited for the others could wait for ever
+        try:
+            while waiting:
+                try:
+                    item = waiting.popleft()
+                except IndexError:  # another thread took the last
+                    return
+                work(item)
+        finally:
+            waiting.clear()
+            _pool.reset(token)
+
+    count = min(thread_count(), len(items)) - 1 if len(items) > 1 else 0
+    if count and pool is None:
+        with standing_workers():
+            return for_each(work, items)
+    helpers = [pool.submit(copy_context().run, drain) for _ in range(count)] if pool else []
     try:
-        for future in [pool.submit(copy_context().run, work, item) for item in items]:
-            future.result()
+        drain()
     finally:
-        pool.shutdown(cancel_futures=True)
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
 
 
 def multiplier(matrix: sp.csr_array) -> Callable[[Floats], Floats]:
     """A function that multiplies the matrix by a vector, on several cores if it is large."""
     starts, spans = matrix.indptr, list(row_blocks(matrix, 4 * ENTRIES_PER_TASK))
+    if len(spans) <= 1:
+        return matrix.__matmul__
     blocks = [sp.csr_array((last - first, matrix.shape[1]), dtype=float) for first, last in spans]
     for block, (first, last) in zip(blocks, spans, strict=True):  # slicing would copy
         entries = slice(starts[first], starts[last])
@@ -55,7 +85,7 @@ def multiplier(matrix: sp.csr_array) -> Callable[[Floats], Floats]:
         block.indptr = starts[first : last + 1] - starts[first]
 
     def multiply(vector: Floats) -> Floats:
-        product = np.empty(matrix.shape[0])
+        product = np.empty((matrix.shape[0], *vector.shape[1:]))
 
         def fill(at: int) -> None:
             product[slice(*spans[at])] = blocks[at] @ vector
