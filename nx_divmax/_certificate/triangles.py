@@ -56,6 +56,17 @@ class Triangles:
         kept = np.sort(first)
         return Triangles(corners[kept], signs[kept], totals[kept], self.equalities)
 
+    def form(self, count: int) -> tuple[float, Floats, sp.csr_array]:
+        """The constant, linear and quadratic terms of the sum of multiplier × inequality."""
+        (i, j, k), (sign_j, sign_k) = self.corners.T, self.signs.T
+        values = np.concatenate([sign_j, sign_k, sign_j * sign_k]) * np.tile(self.multipliers, 3)
+        rows, columns = np.concatenate([i, i, j]), np.concatenate([j, k, k])
+        anchored = columns == count
+        places = (rows[~anchored].astype(np.int32), columns[~anchored].astype(np.int32))
+        upper = sp.csr_array((values[~anchored] / 2, places), shape=(count, count))
+        linear = np.bincount(rows[anchored], values[anchored], minlength=count)
+        return float(self.multipliers.sum()), linear, upper + upper.T
+
     def binding(self) -> "Triangles":
         kept = (self.multipliers > 0) | (np.arange(len(self)) < self.equalities)
         return Triangles(
