@@ -115,12 +115,10 @@ class Run:
         """Keep these changes if they beat the best so far. They must be feasible."""
         problem = self.problem
         choice = Choice.of(problem.graph, nodes, values)
-        moved = float(((choice.values - problem.graph.exposure[choice.nodes]) ** 2).sum())
         if (
             problem.cost[choice.nodes].sum() > problem.budget * (1 + 1e-12)
             or (np.diff(choice.nodes) == 0).any()
-            or not (np.abs(choice.values) <= 1).all()
-            or (problem.alpha is not None and moved > problem.alpha * (1 + 1e-12))
+            or not problem.allows(choice.nodes, choice.values)
         ):
             raise RuntimeError("A method made an infeasible choice. This is a bug in nx-divmax.")
         if choice.gain > self.best.gain * (1 + 1e-13):
