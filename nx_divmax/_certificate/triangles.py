@@ -65,7 +65,7 @@ class Triangles:
         places = (rows[~anchored].astype(np.int32), columns[~anchored].astype(np.int32))
         upper = sp.csr_array((values[~anchored] / 2, places), shape=(count, count))
         linear = np.bincount(rows[anchored], values[anchored], minlength=count)
-        return float(self.multipliers.sum()), linear, upper + upper.T
+        return float(self.multipliers.sum()), linear.astype(float), upper + upper.T
 
     def binding(self) -> "Triangles":
         kept = (self.multipliers > 0) | (np.arange(len(self)) < self.equalities)
