@@ -138,3 +138,9 @@ def large_case(seed, n, shape, exposures="sides", *, whole=True, dearest=1, shar
     }[exposures]
     cost = rng.integers(1, dearest + 1, n) * 1.0
     return LargeCase(sp.csr_array(upper + upper.T), exposure, cost, int(share * cost.sum()))
+
+
+def plain_knapsack(worth, cost, k):
+    """Each node that may change has one tie, of the weight `worth`, to a node that may not."""
+    matrix = sp.csr_array(np.kron([[0, 1], [1, 0]], np.diag(worth)).astype(float))
+    return LargeCase(matrix, np.ones(2 * len(cost)), np.append(cost, [np.inf] * len(cost)), k)

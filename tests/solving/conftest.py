@@ -2,7 +2,18 @@ import pytest
 
 from nx_divmax._certificate import dual
 from nx_divmax._solvers.methods import auto, greedy
-from nx_divmax._solvers.proof import branching
+from nx_divmax._solvers.proof import branching, pricing
+
+
+@pytest.fixture(autouse=True)
+def _route(request, monkeypatch):
+    """Small problems and trees have shortcuts, which would leave the general steps untested.
+
+    A test gets them by giving this fixture the parameter "shortcuts".
+    """
+    if getattr(request, "param", "general") == "general":
+        monkeypatch.setattr(greedy, "MOST_CLASSROOM_NODES", -1)
+        monkeypatch.setattr(pricing, "_MOST_ENTRIES", -1)
 
 
 @pytest.fixture(params=["cholesky", "lanczos"])
@@ -18,4 +29,7 @@ def _no_search(monkeypatch):
     monkeypatch.setattr("nx_divmax._solvers.search.exchange.Exchanger.offer", lambda *_: None)
     for step in ("anneal", "repack", "offer_polished"):
         monkeypatch.setattr(auto, step, lambda *_: None)
-    monkeypatch.setattr(branching, "offer_polished", lambda *_: 0.0)
+    for module in (branching, pricing):
+        monkeypatch.setattr(module, "offer_polished", lambda *_: 0.0)
+    for module in (auto, greedy):
+        monkeypatch.setattr(module, "with_leftover_spent", lambda kernel, *_: kernel)

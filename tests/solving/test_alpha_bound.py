@@ -1,5 +1,8 @@
 """The raw bound of the problem with alpha, before any ascent has found a choice."""
 
+from dataclasses import replace
+from fractions import Fraction
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -7,6 +10,7 @@ import pytest
 from nx_divmax._bounds import decoupled
 from nx_divmax._model.ball import Ball
 from tests.brute_force import Case
+from tests.oracles import plain_knapsack
 from tests.solving.runs import new_run
 
 
@@ -46,7 +50,12 @@ def test_it_is_no_less_than_any_whole_moves_within_the_ball(cases):
 
 
 def test_it_counts_a_dear_node_that_fits_only_in_place_of_a_better_buy():
-    """Each node that may change has one neighbour, which may not, so nothing interacts."""
-    weights = np.kron([[0, 1], [1, 0]], np.diag([2.5, 3, 3, 3, 3]))
-    case = Case(weights, np.ones(10), np.array([2, 3, 3, 3, 3, *[np.inf] * 5]), 3)
+    case = plain_knapsack([2.5, 3, 3, 3, 3], [2, 3, 3, 3, 3], 3)
     assert raw_bound(case, 100.0, 30) >= case.optimum == 12
+
+
+def test_it_allows_for_rounding_where_it_is_exact():
+    for start in np.random.default_rng(0).uniform(-1, 1, 20):
+        run = new_run(replace(plain_knapsack([1], [1], 1), exposure=np.array([start, 1])), 8.0)
+        list(decoupled.tighten_in_stages(Ball.of(run.problem), 1, run))
+        assert Fraction(run.bound) >= 4 - (1 - Fraction(start)) ** 2

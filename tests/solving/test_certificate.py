@@ -8,6 +8,7 @@ from nx_divmax._bounds.simple import simple_bound
 from nx_divmax._certificate.iterate import Iterate
 from nx_divmax._certificate.priced import priced_bound
 from nx_divmax._certificate.relaxation import Relaxation
+from nx_divmax._certificate.triangles import Triangles
 from nx_divmax._model.knapsack import Knapsack
 from nx_divmax._model.reduction import kernel_at
 from tests.brute_force import random_case
@@ -75,6 +76,11 @@ def test_the_lagrangian_is_no_less_than_any_affordable_choice(cases):
         affordable = x @ knapsack.cost <= knapsack.budget
         error = best_gain(case, run)[1] + 1e-14 * form.magnitude
         assert (relaxed >= values - error)[affordable].all()
+
+
+def test_an_inequality_never_inherits_a_negative_multiplier():
+    none = Triangles(np.zeros((0, 3), dtype=int), np.zeros((0, 2)), np.zeros(0), 0)
+    assert none.joined(np.array([[0, 1, 2]]), np.ones((1, 3)), np.array([-1.0])).multipliers == [0]
 
 
 def test_bounds_with_a_move_forced_hold(cases):

@@ -8,7 +8,11 @@ from nx_divmax._bounds import BOUNDS
 from nx_divmax._solvers import METHODS
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("method", "_route"),
+    [*((name, "shortcuts") for name in METHODS), ("auto", "general"), ("exact", "general")],
+    indirect=["_route"],
+)
 def test_methods(method, cases):
     for case in cases(25 if "sdp" in method else 80):
         matrix, exposure, cost = case.matrix, case.exposure.copy(), case.cost.copy()

@@ -58,6 +58,15 @@ def test_any_guess_gives_a_valid_bound(most_steps, run):
             assert (bounds >= np.where(end == SIGNS, values[:, None], -np.inf).max(axis=0)).all()
 
 
+@pytest.mark.usefixtures("_either_check")
+def test_a_guess_that_is_all_but_right_gives_a_valid_and_tight_bound(run):
+    form, guess = without_ties(np.array([1e-9, 1, -2, 3]))
+    guess = replace(guess, u=guess.u * [0, 1, 1, 1], scale=guess.scale + 1e-3)
+    for error in np.geomspace(1e-7, 1e-3, 40):
+        bound = certify(form, replace(guess, centre=guess.centre * (1 - error)), 50, run).bound
+        assert 6 <= bound < 6.01
+
+
 def test_forcing_a_sign_deducts_no_more_than_it_costs(run):
     linear = run.rng.standard_normal(20)
     certificate = certify(*without_ties(linear), 50, run)

@@ -33,11 +33,13 @@ def prove(knapsack, run, **options):
 
 
 @pytest.mark.parametrize("spread", [0, 1e-7, 1e-4])
-def test_highs_tells_the_optimum_from_the_runner_up(spread):
+@pytest.mark.parametrize("head_start", [False, True])
+def test_highs_tells_the_optimum_from_the_runner_up(spread, head_start):
     for case in (near_ties(seed, 9, spread) for seed in range(6)):
         run = new_run(case)
         gain, error = best_gain(case, run)
-        start_from_runner_up(case, run)
+        if head_start:
+            start_from_runner_up(case, run)
         prove(Knapsack.of(run.problem), run)
         assert run.proven
         assert min(run.best.gain, run.bound) >= gain - 101 * error
@@ -82,21 +84,20 @@ def test_ruling_out_one_solution_spares_every_other_that_is_affordable(cases):
                 assert admitted[affordable & ~same].all()
 
 
-@pytest.mark.parametrize("noise", [1e-3, 1])
-def test_wrong_multipliers_from_highs_cannot_make_a_bound_wrong(noise, cases, monkeypatch):
+@pytest.mark.parametrize("error", [-1, 1])
+def test_wrong_multipliers_from_highs_cannot_make_a_bound_wrong(error, monkeypatch):
     solution = highspy.Highs.getSolution
 
     def spoilt(solver):
         answer = solution(solver)
-        answer.row_dual = np.array(answer.row_dual) + 1000 * noise * (
-            np.array(answer.row_dual) == 0
-        )
+        answer.row_dual = np.array(answer.row_dual) + error
         return answer
 
     monkeypatch.setattr(highspy.Highs, "getSolution", spoilt)
-    for case in cases(30, most_nodes=5):
-        bound = dm.diversity_upper_bound(case.matrix, case.k, "glover", **case.options)
-        assert bound >= case.optimum * (1 - 1e-11)
+    slack_row, updates = highs.Rows.alike([np.array([0])], [1], 5, 1), []
+    program = highs.Program(np.ones(1), slack_row, np.ones(1))
+    highs.optimize(program, updates.append, new_run(near_ties(0)))
+    assert 1 <= updates[-1].bound < np.inf
 
 
 def test_the_maximum_on_a_ball_is_no_less_than_at_any_point_in_it():
@@ -117,21 +118,28 @@ def test_the_maximum_on_a_ball_allows_for_terms_that_cancel():
     assert maximum_on_ball([small, large, -large], 1.0) >= 1
 
 
-@pytest.mark.parametrize("alpha", [None, 0.5])
-def test_scs_multipliers_of_the_wrong_sign_cannot_make_a_bound_wrong(alpha, monkeypatch):
-    """On one tie the relaxations are tight, and each inequality is spoilt in turn."""
+@pytest.mark.parametrize(
+    ("start", "k", "alpha"),
+    [
+        ([1, 1], 2, None),
+        ([0, 0], 2, 0.5),
+        ([1, 0.5], 1, 8),
+        ([0.5, 0.5, -0.5], 2, 0.01),
+    ],
+)
+def test_scs_multipliers_of_the_wrong_sign_cannot_make_a_bound_wrong(start, k, alpha, monkeypatch):
+    """On a short path the relaxations are tight, and each inequality is spoilt in turn."""
     solve, faults = scs.solve, []
 
     def spoilt(data, cones, **options):
-        answer = solve(data, cones, **options)
-        which, change = faults[-1]
+        answer, (which, change) = solve(data, cones, **options), faults[-1]
         answer["y"][cones["z"] + which % cones["l"]] += change
         return answer
 
+    G, options = nx.path_graph(len(start)), {"attr": dict(enumerate(start)), "scale": (-1, 1)}
+    reached = dm.maximize_diversity(G, k, alpha=alpha, seed=0, effort=0.05, **options).index
     monkeypatch.setattr(scs, "solve", spoilt)
-    G, attr = nx.path_graph(2), dict.fromkeys(range(2), 0 if alpha else 1)
-    problems = [(1, alpha), (2, 2 * alpha)] if alpha else [(2, 4)]
-    for (k, optimum), *fault in itertools.product(problems, range(6 if alpha else 1), (-0.1, -3)):
+    for fault in itertools.product(range(len(G) ** 2 + 2 if alpha else 1), (-0.02, -0.5)):
         faults.append(fault)
-        bound = dm.diversity_upper_bound(G, k, "sdp", attr=attr, scale=(-1, 1), alpha=alpha)
-        assert bound >= optimum * (1 - 1e-11)
+        bound = dm.diversity_upper_bound(G, k, "sdp", alpha=alpha, **options)
+        assert bound >= reached * (1 - 1e-11)

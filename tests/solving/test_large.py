@@ -29,6 +29,7 @@ def problem_named(name):
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.parametrize("_route", ["general", "shortcuts"], indirect=True)
 def test_auto_is_close_and_its_bound_holds(name):
     case = problem_named(name)
     result = dm.maximize_diversity(case.matrix, case.k, seed=0, effort=0.2, **case.options)
@@ -38,6 +39,7 @@ def test_auto_is_close_and_its_bound_holds(name):
 
 
 @pytest.mark.parametrize("name", ["tree with a small budget", "clumps with costs"])
+@pytest.mark.parametrize("_route", ["general", "shortcuts"], indirect=True)
 def test_exact_proves_the_optimum(name):
     case = problem_named(name)
     result = dm.maximize_diversity(

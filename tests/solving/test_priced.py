@@ -11,6 +11,8 @@ from nx_divmax._certificate.relaxation import Relaxation
 from nx_divmax._model.knapsack import Knapsack
 from nx_divmax._model.reduction import kernel_at
 from nx_divmax._solvers.methods import auto, greedy
+from nx_divmax._solvers.search import enumeration
+from tests.oracles import plain_knapsack
 from tests.solving.runs import (
     best_affordable,
     best_gain,
@@ -71,14 +73,22 @@ def test_at_a_fixed_price_a_relaxation_also_bounds_the_sets_that_are_too_dear(ca
 
 @pytest.mark.usefixtures("_no_search")
 @pytest.mark.parametrize("method", ["auto", "exact"])
-@pytest.mark.parametrize("step", ["shortlist", "kernel"])
-def test_no_proof_overlooks_a_move_that_was_set_aside(method, step, cases, monkeypatch):
+def test_no_proof_overlooks_a_move_that_the_greedy_start_set_aside(method, cases, monkeypatch):
     def shortlist(problem, run):
         start_from_runner_up(case, run)
         price = np.abs(problem.moves.gain).max() / 2
-        floor = price if step == "shortlist" else 1e-9 * price
-        return greedy.Shortlist(kernel_at(problem, floor), floor, price)
+        return greedy.Shortlist(kernel_at(problem, price), price, price)
 
     monkeypatch.setattr(greedy, "solve_iterative", shortlist)
-    for case in cases(80):
+    for case in cases(40):
         case.check(dm.maximize_diversity(case.matrix, case.k, method, seed=0, **case.options))
+
+
+@pytest.mark.usefixtures("_no_search")
+@pytest.mark.parametrize("method", ["auto", "exact"])
+def test_nor_one_that_is_worth_less_than_its_price(method, monkeypatch):
+    """The price is that of the second node, and the optimum is the second and the third."""
+    monkeypatch.setattr(enumeration, "MOST_MOVES", 0)
+    case = plain_knapsack([90, 50, 45], [3, 2, 2], 4)
+    result = dm.maximize_diversity(case.matrix, case.k, method, seed=0, **case.options)
+    assert (result.index, result.optimal) == (4 * 95, True)

@@ -75,6 +75,7 @@ def test_the_path_for_large_graphs_on_small_ones(method, search, cases, monkeypa
     else:  # the bound then has to stand on its own
         monkeypatch.setattr(auto, "anneal", lambda *_: None)
         monkeypatch.setattr(auto, "offer_polished", lambda *_: None)
+        monkeypatch.setattr(auto, "with_leftover_spent", lambda kernel, *_: kernel)
         monkeypatch.setattr(greedy, "solve_simple", lambda *_: None)
         monkeypatch.setattr("nx_divmax._solvers.search.exchange.Exchanger.fill", lambda *_: None)
     for case in cases(40):

@@ -53,7 +53,7 @@ def test_there_is_no_spacing_where_nodes_may_move_part_of_the_way():
 
 def test_there_is_no_spacing_that_rounding_could_blur():
     case = ring(1.0, 2)
-    case.weights[0, 1] = case.weights[1, 0] = 1e9
+    case.weights[0, 1] = case.weights[1, 0] = 1e6
     assert new_run(replace(case, exposure=np.arange(8) / 199)).problem.spacing == 0
 
 

@@ -11,7 +11,14 @@ from nx_divmax._model.knapsack import Knapsack
 from nx_divmax._solvers.methods import exact
 from nx_divmax._solvers.proof import branching
 from nx_divmax._solvers.search import enumeration
-from tests.solving.runs import all_sets, best_gain, near_ties, new_run, start_from_runner_up
+from tests.solving.runs import (
+    all_sets,
+    best_affordable,
+    best_gain,
+    near_ties,
+    new_run,
+    start_from_runner_up,
+)
 
 
 @pytest.fixture(autouse=True)
@@ -49,6 +56,20 @@ def test_the_bound_never_passes_the_optimum(order, allowance, cases, monkeypatch
         branching.Tree(Knapsack.of(run.problem), 0.0, run).search(allowance)
         assert run.bound >= optimum
         assert allowance < np.inf or (run.proven and run.best.gain >= optimum)
+
+
+@pytest.mark.parametrize("work", [0, 1e9])
+def test_a_delegate_is_shown_all_that_may_beat_the_choice_in_hand(work, cases, monkeypatch):
+    monkeypatch.setattr(branching, "WORK_BEFORE_DELEGATING", work)
+    margins = []
+    for run, optimum in runs(cases):
+
+        def decline(part, _taken, run=run, optimum=optimum):
+            margins.append(max(best_affordable(part), run.best.gain) - optimum)
+            return False
+
+        branching.Tree(Knapsack.of(run.problem), 0.0, run, decline).search()
+    assert min(margins) >= 0
 
 
 def test_highs_takes_over_from_a_root_with_moves_settled(cases, monkeypatch):

@@ -2,11 +2,10 @@
 
 import numpy as np
 import pytest
-import scipy.sparse as sp
 
 import nx_divmax as dm
 from nx_divmax._solvers.methods import auto
-from tests.oracles import LargeCase, large_case
+from tests.oracles import large_case, plain_knapsack
 
 
 @pytest.fixture
@@ -20,12 +19,6 @@ def shortfall(case):
     result = dm.maximize_diversity(case.matrix, case.k, seed=0, **case.options)
     case.check(result)
     return 1 - result.index / case.optimum
-
-
-def plain_knapsack(worth, cost, k):
-    """Each node that may change has one tie, of the weight `worth`, to a node that may not."""
-    matrix = sp.csr_array(np.kron([[0, 1], [1, 0]], np.diag(worth)).astype(float))
-    return LargeCase(matrix, np.ones(2 * len(cost)), np.append(cost, [np.inf] * len(cost)), k)
 
 
 @pytest.mark.usefixtures("_no_proof")
