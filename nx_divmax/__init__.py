@@ -10,10 +10,14 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ._baselines import baseline_indices
 from ._errors import DivmaxError
 from ._maximize import diversity_curve, diversity_upper_bound, maximize_diversity
 from ._measures import diversity_index, echo_chamber_sizes, expected_diversity_index, flip_gains
+from ._report import DiversityReport, diversity_report
 from ._result import DiversityResult
+from ._tables import from_edges
+from ._target import minimum_budget
 from ._version import __version__
 
 if TYPE_CHECKING:
@@ -22,19 +26,24 @@ if TYPE_CHECKING:
     from ._readwrite import read_graph
 
 __all__ = [
+    "DiversityReport",
     "DiversityResult",
     "DivmaxError",
     "__version__",
+    "baseline_indices",
     "datasets",
     "diversity_curve",
     "diversity_index",
+    "diversity_report",
     "diversity_upper_bound",
     "draw_changes",
     "draw_curve",
     "echo_chamber_sizes",
     "expected_diversity_index",
     "flip_gains",
+    "from_edges",
     "maximize_diversity",
+    "minimum_budget",
     "read_graph",
 ]
 

@@ -3,18 +3,19 @@
 from collections.abc import Hashable, Iterable
 from typing import Any
 
+from ._baselines import hubs_baseline
 from ._bounds import BOUNDS, PAPER_BOUNDS
+from ._curve import DiversityCurve
 from ._errors import DivmaxError
 from ._model.problem import Problem
-from ._request import Request, amount, known_name
+from ._request import Request
 from ._result import DiversityResult
 from ._run import Progress, Run
-from ._solvers import METHODS, method_named
 
 
 def maximize_diversity(
     G: Any,
-    k: float,
+    k: float | str,
     method: str = "auto",
     *,
     attr: Any = "exposure",
@@ -23,8 +24,10 @@ def maximize_diversity(
     scale: Any = None,
     default: float | None = None,
     eligible: Any = None,
+    sides: Any = None,
     alpha: float | None = None,
     effort: float = 1.0,
+    max_gap: float | str | None = None,
     time_limit: float | None = None,
     seed: Any = None,
     progress: Progress | None = None,
@@ -38,10 +41,11 @@ def maximize_diversity(
 
     Parameters
     ----------
-    G : NetworkX graph or symmetric SciPy sparse matrix
+    G : NetworkX graph, symmetric SciPy sparse matrix, edge table, or network of `from_edges`
         It is not modified.
-    k : float
-        The budget: without `cost`, the number of nodes that may change.
+    k : float or str
+        The budget: without `cost`, the number of nodes that may change. Text such as "10%" is
+        a share of all finite costs.
     method : str
         "auto" searches and certifies at any size, and "exact" goes on until it has a proof.
         "sdp", "sdp-direct", "glover", "s-greedy" and "i-greedy" are the algorithms of [1]_.
@@ -51,11 +55,16 @@ def maximize_diversity(
         What changing each node costs, from 0 (free) to infinity (never). By default 1 each.
     eligible : iterable or str, optional
         The nodes that may change, or the name of a true/false node attribute.
+    sides : iterable, optional
+        With categorical exposures, the sides that a node may be moved to. By default all.
     alpha : float, optional
         Also keep the sum of the squared changes within this, in units of [-1, 1]. Nodes may then
         move part of the way, so the exposures must be numbers.
     effort : float
         Multiplies the work of every randomised step. Work is counted, not timed.
+    max_gap : float or str, optional
+        A share, such as 0.01 or "1%". Stop as soon as the gap is this small; until then go on past
+        the usual effort, as long as the gap still shrinks and time is left.
     time_limit : float, optional
         Seconds, not counting the compiling that the very first call does. On reaching it, or on
         Ctrl-C, the best choice so far comes back with a valid bound.
@@ -91,14 +100,14 @@ def maximize_diversity(
     """
     return diversity_curve(
         G, [k], method, attr=attr, weight=weight, cost=cost, scale=scale, default=default,
-        eligible=eligible, alpha=alpha, effort=effort, time_limit=time_limit, seed=seed,
-        progress=progress,
+        eligible=eligible, sides=sides, alpha=alpha, effort=effort, max_gap=max_gap,
+        time_limit=time_limit, seed=seed, progress=progress,
     )[0]  # fmt: skip
 
 
 def diversity_curve(
     G: Any,
-    budgets: Iterable[float],
+    budgets: Iterable[float | str],
     method: str = "auto",
     *,
     attr: Any = "exposure",
@@ -107,12 +116,14 @@ def diversity_curve(
     scale: Any = None,
     default: float | None = None,
     eligible: Any = None,
+    sides: Any = None,
     alpha: float | None = None,
     effort: float = 1.0,
+    max_gap: float | str | None = None,
     time_limit: float | None = None,
     seed: Any = None,
     progress: Progress | None = None,
-) -> list[DiversityResult]:
+) -> DiversityCurve:
     """Maximize the diversity index for each of several budgets.
 
     The graph is converted once, and each budget starts from the choice for the next smaller one,
@@ -123,38 +134,38 @@ def diversity_curve(
     -------
     list of DiversityResult
         In the order of `budgets`. After Ctrl-C, budgets that were not reached are left out.
+        The list displays as a table, and has `to_pandas()`.
 
     Examples
     --------
     >>> import networkx as nx, nx_divmax as dm
-    >>> curve = dm.diversity_curve(nx.karate_club_graph(), [0, 1, 4], attr="club", weight=None)
+    >>> curve = dm.diversity_curve(nx.karate_club_graph(), [0, 1, "12%"], attr="club", weight=None)
     >>> [result.index for result in curve]
     [44.0, 100.0, 188.0]
     """
     if isinstance(budgets, str) or not isinstance(budgets, Iterable):
         raise DivmaxError(f"budgets must be a list of numbers, such as [1, 5]; got {budgets!r}.")
-    wanted, method = [amount("k", k) for k in budgets], known_name(method, METHODS)
-    solve = method_named(method, with_alpha=alpha is not None)
     request = Request(
-        G, attr, weight, cost, scale, default, eligible, alpha, effort, time_limit, seed, progress
-    )
+        G, attr=attr, weight=weight, cost=cost, scale=scale, default=default,
+        eligible=eligible, sides=sides, alpha=alpha, effort=effort, max_gap=max_gap,
+        time_limit=time_limit, seed=seed, progress=progress,
+    )  # fmt: skip
+    method, wanted = request.method(method), request.budgets(list(budgets))
     ascending = sorted(set(wanted))
     results: dict[float, DiversityResult] = {}
     previous = None
     for done, budget in enumerate(ascending):
-        run = request.start(budget, share_of_time=1 / (len(ascending) - done))
-        if previous is not None:
-            run.best = previous
-        status = "finished" if run.proven else run.execute(solve)
-        results[budget], previous = request.result(run, budget, method, status), run.best
-        if status == "interrupted":
+        outcome = request.solve(method, budget, 1 / (len(ascending) - done), previous)
+        results[budget] = request.result(outcome, method, hubs_baseline(request, budget))
+        previous = outcome.choice
+        if outcome.status == "interrupted":
             break
-    return [results[budget] for budget in wanted if budget in results]
+    return DiversityCurve(results[budget] for budget in wanted if budget in results)
 
 
 def diversity_upper_bound(
     G: Any,
-    k: float,
+    k: float | str,
     method: str = "auto",
     *,
     attr: Any = "exposure",
@@ -163,8 +174,10 @@ def diversity_upper_bound(
     scale: Any = None,
     default: float | None = None,
     eligible: Any = None,
+    sides: Any = None,
     alpha: float | None = None,
     effort: float = 1.0,
+    max_gap: float | str | None = None,
     time_limit: float | None = None,
     seed: Any = None,
     progress: Progress | None = None,
@@ -186,18 +199,19 @@ def diversity_upper_bound(
     >>> dm.diversity_upper_bound(nx.karate_club_graph(), 4, attr="club", weight=None)
     188.0
     """
-    budget, method = amount("k", k), known_name(method, BOUNDS)
     request = Request(
-        G, attr, weight, cost, scale, default, eligible, alpha, effort, time_limit, seed, progress
-    )
-    run = request.start(budget)
+        G, attr=attr, weight=weight, cost=cost, scale=scale, default=default,
+        eligible=eligible, sides=sides, alpha=alpha, effort=effort, max_gap=max_gap,
+        time_limit=time_limit, seed=seed, progress=progress,
+    )  # fmt: skip
+    method, (budget,) = request.method(method, BOUNDS), request.budgets([k])
     if method == "auto":
-        status = "finished" if run.proven else run.execute(method_named(method, alpha is not None))
-        return request.result(run, budget, method, status).upper_bound
+        return request.solve(method, budget).bound
 
     def compute(problem: Problem, run: Run) -> None:
         run.bound = PAPER_BOUNDS[method](problem, run)
 
+    run = request.start(budget)
     if len(run.problem.moves.node):
         run.execute(compute)
     return request.index_after(run.bound)

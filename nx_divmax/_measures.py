@@ -4,12 +4,8 @@ from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 
-from ._lib.arrays import Floats, Integers, index_of, with_data
-from ._model.network import Network, as_network
-from ._model.problem import ExposedGraph
-from ._model.scale import read_exposures
+from ._exposed import Exposed
 
 
 def diversity_index(
@@ -28,19 +24,21 @@ def diversity_index(
 
     Parameters
     ----------
-    G : NetworkX graph or symmetric SciPy sparse matrix
+    G : NetworkX graph, symmetric SciPy sparse matrix, edge table, or network of `from_edges`
         Every edge counts: parallel edges and opposite arcs add up, and self-loops add nothing.
         A matrix's nodes are its row numbers.
     attr : str, mapping or array
         The node attribute that holds the exposures, or the exposures themselves.
     weight : str or None
         The edge attribute that holds the weights (1 where an edge lacks it), or None for 1 each.
-    scale : pair or dict, optional
+    scale : pair, dict or "categorical", optional
         How values map to [-1, 1]: a range such as ``(1, 7)``, or each label's place, such as
         ``{"l": -1, "n": 0, "c": 1}``. By default numbers in [-1, 1] are taken as they are,
         except that exactly {0, 1}, like any other two values, are two sides, the lower being −1.
+        "categorical" takes any number of unordered sides; a tie between two counts 4 times.
     default : float, optional
         The exposure, in [-1, 1], of nodes that have none or NaN. Without it they are an error.
+        Among categories only 0 will do: the centre, equally far from all sides.
 
     Returns
     -------
@@ -65,8 +63,7 @@ def diversity_index(
        maximization in social networks", Knowledge and Information Systems 62 (2020).
        https://doi.org/10.1007/s10115-020-01456-1
     """
-    network, exposure = _read(G, attr, weight, scale, default)
-    return index_of(network.adjacency, exposure)
+    return Exposed.read(G, attr, weight, scale, default).index
 
 
 def expected_diversity_index(
@@ -79,8 +76,8 @@ def expected_diversity_index(
 ) -> float:
     """Return the mean diversity index over all ways of shuffling the exposures among the nodes.
 
-    That is twice the total weight times the exposures' sample variance. An index far below it
-    shows echo chambers. The parameters are those of `diversity_index`.
+    On a line, that is twice the total weight times the exposures' sample variance. An index far
+    below it shows echo chambers. The parameters are those of `diversity_index`.
 
     Examples
     --------
@@ -88,8 +85,7 @@ def expected_diversity_index(
     >>> round(dm.expected_diversity_index(nx.karate_club_graph(), "club", weight=None), 1)
     160.7
     """
-    network, exposure = _read(G, attr, weight, scale, default)
-    return float(network.adjacency.data.sum() * exposure.var(ddof=1)) if len(exposure) > 1 else 0.0
+    return Exposed.read(G, attr, weight, scale, default).expected_index
 
 
 def flip_gains(
@@ -103,7 +99,8 @@ def flip_gains(
     """Return, for each node, what the index gains if that node alone changes.
 
     A node at −1 or +1 goes to the other end, which may lower the index. Any other node goes to
-    the better end. The parameters are those of `diversity_index`.
+    the better end, or among categories to the best other side. The parameters are those of
+    `diversity_index`.
 
     Examples
     --------
@@ -111,15 +108,14 @@ def flip_gains(
     >>> dm.flip_gains(nx.path_graph(3), {0: "left", 1: "left", 2: "right"})
     {0: 4.0, 1: 0.0, 2: -4.0}
     """
-    network, exposure = _read(G, attr, weight, scale, default)
-    graph = ExposedGraph(network.ties, exposure)
-    rows = np.arange(len(exposure))
-    down, up = (
-        np.where(exposure == end, -np.inf, graph.lone_gain(rows, np.full(len(rows), end)))
-        for end in (-1.0, 1.0)
-    )
-    gains = np.maximum(down, up) + 0.0  # no negative zeros
-    return dict(zip(network.nodes, gains.tolist(), strict=True))
+    exposed = Exposed.read(G, attr, weight, scale, default)
+    rows = np.arange(len(exposed.exposure))
+    far = exposed.far_side(rows)
+    gains = exposed.graph.lone_gain(rows, far)
+    if not exposed.scale.categorical:
+        near = np.where(exposed.exposure == -far, -np.inf, exposed.graph.lone_gain(rows, -far))
+        gains = np.maximum(gains, near)
+    return dict(zip(exposed.network.nodes, (gains + 0.0).tolist(), strict=True))  # no −0.0
 
 
 def echo_chamber_sizes(
@@ -132,8 +128,8 @@ def echo_chamber_sizes(
 ) -> dict[Any, int]:
     """Return, for each node, the number of its neighbours on its own side.
 
-    The sides are negative, neutral (exactly 0) and positive. A neighbour counts once, through an
-    edge of either direction and any weight above 0. The parameters are those of
+    On a line the sides are negative, neutral (exactly 0) and positive. A neighbour counts once,
+    through an edge of either direction and any weight above 0. The parameters are those of
     `diversity_index`.
 
     Examples
@@ -142,17 +138,6 @@ def echo_chamber_sizes(
     >>> dm.echo_chamber_sizes(nx.karate_club_graph(), "club")[0]
     15
     """
-    network, exposure = _read(G, attr, weight, scale, default)
-    sizes = like_minded_neighbours(network.adjacency, exposure)
-    return dict(zip(network.nodes, sizes.tolist(), strict=True))
-
-
-def like_minded_neighbours(adjacency: sp.csr_array, exposure: Floats) -> Integers:
-    side = np.sign(exposure).astype(np.int8)
-    alike = np.repeat(side, np.diff(adjacency.indptr)) == side[adjacency.indices]
-    return with_data(adjacency, alike & (adjacency.data > 0)).sum(axis=1, dtype=np.int32)
-
-
-def _read(G: Any, attr: Any, weight: Any, scale: Any, default: Any) -> tuple[Network, Floats]:
-    network = as_network(G, weight)
-    return network, read_exposures(network, attr, scale, default)[0]
+    exposed = Exposed.read(G, attr, weight, scale, default)
+    _, alike = exposed.neighbours
+    return dict(zip(exposed.network.nodes, alike.tolist(), strict=True))

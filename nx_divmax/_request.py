@@ -1,24 +1,52 @@
-"""Validate a call's arguments, in one place, and word its answer in the caller's terms."""
+"""Convert a call's arguments, in one place, and word its answer in the caller's terms."""
 
 import math
 import time
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Sequence
 from copy import copy
-from numbers import Real
+from dataclasses import dataclass
 from typing import Any, cast
 
 import numpy as np
 
+from . import _sides
+from ._arguments import (
+    amount,
+    amount_or_share,
+    gap_share,
+    known_name,
+    total_of,
+    warn_of_idle_budgets,
+)
 from ._bounds.simple import simple_bound
 from ._errors import DivmaxError, option
-from ._lib.arrays import index_of
+from ._exposed import Exposed
 from ._lib.seeds import entropy_of
-from ._model.columns import read_costs, read_eligible
-from ._model.network import as_network
-from ._model.problem import ExposedGraph, Problem
-from ._model.scale import read_exposures
-from ._result import DiversityResult, Reading, Status, with_reading
+from ._model.choice import Choice
+from ._model.columns import read_costs, read_eligible, snapshot
+from ._model.problem import Problem
+from ._result import Context, DiversityResult, Reading, Status
 from ._run import Progress, Run
+from ._solvers import METHODS, Solve, method_named
+
+# The methods that need no more of the graph than sums by node and the ties among some nodes.
+_METHODS_BEYOND_MEMORY = ("auto", "s-greedy", "i-greedy")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What one solve found, in the caller's units."""
+
+    budget: float
+    choice: Choice
+    cost: float
+    index: float
+    bound: float
+    status: Status
+
+    @property
+    def gap(self) -> float:
+        return (self.bound - self.index) / self.bound if self.bound else 0.0
 
 
 class Request:
@@ -27,17 +55,20 @@ class Request:
     def __init__(
         self,
         G: Any,
+        *,
         attr: Any,
-        weight: Hashable | None,
-        cost: Any,
-        scale: Any,
-        default: float | None,
-        eligible: Any,
-        alpha: float | None,
-        effort: float,
-        time_limit: float | None,
-        seed: Any,
-        progress: Progress | None,
+        weight: Hashable | None = "weight",
+        cost: Any = None,
+        scale: Any = None,
+        default: float | None = None,
+        eligible: Any = None,
+        sides: Any = None,
+        alpha: float | None = None,
+        effort: float = 1.0,
+        max_gap: Any = None,
+        time_limit: float | None = None,
+        seed: Any = None,
+        progress: Progress | None = None,
     ) -> None:
         self.started = time.perf_counter()
         limit = math.inf if time_limit is None else amount("time_limit", time_limit)
@@ -46,87 +77,148 @@ class Request:
         self.effort = amount("effort", effort)
         if not 0 < self.effort < math.inf:
             raise DivmaxError(f"{option('effort')} must be finite and above 0; 1 is the default.")
+        self.max_gap = gap_share(max_gap)
         if progress is not None and not callable(progress):
             raise DivmaxError("progress must be a function of (stage, share, index, bound).")
         self.progress = progress
         self.entropy = entropy_of(seed)
 
-        self.network = as_network(G, weight)
-        exposure, self.scale = read_exposures(self.network, attr, scale, default)
-        if alpha is not None and not self.scale.numeric:
-            raise DivmaxError(
-                f"{option('alpha')} moves exposures part of the way, which labels cannot express. "
-                f"Store the exposures as numbers, or leave {option('alpha')} out."
-            )
-        if self.scale.low is None or self.scale.high is None:
+        exposed = Exposed.read(G, attr, weight, scale, default, sides)
+        self.network, self.scale = exposed.network, exposed.scale
+        self._check_scale()
+        self.cost = read_costs(self.network, cost)
+        self._total_cost = total_of(self.cost)
+        self.cost[~read_eligible(self.network, eligible)] = np.inf
+        self.exposed, self.graph = exposed.for_solving()
+        if isinstance(self.graph, _sides.SidedGraph):  # some may be offered no other side
+            self.cost[self.graph.best_moves[0] == self.graph.exposure] = np.inf
+        if not math.isfinite(4 * float(self.graph.degree.sum()) * self.graph.unit):
+            raise DivmaxError("The weights are so large that the index overflows. Scale them down.")
+        self.index_before = self.exposed.index
+        is_name = isinstance(attr, Hashable) and attr in self.network.attributes
+        kept = attr if is_name or isinstance(attr, str) else snapshot(attr)
+        self.reading = Reading(kept, weight, copy(scale), default, self.network.id_column)
+
+    def _check_scale(self) -> None:
+        if self.alpha is not None:
+            self.network.ties.require_memory(option("alpha"))
+            if self.scale.categorical:
+                raise DivmaxError(
+                    f"{option('alpha')} moves exposures part of the way, and nothing lies between "
+                    f"categories. Leave {option('alpha')} out, or store the places as numbers."
+                )
+            if not self.scale.numeric:
+                raise DivmaxError(
+                    f"{option('alpha')} moves exposures part of the way, which labels cannot "
+                    f"express. Store the exposures as numbers, or leave {option('alpha')} out."
+                )
+        if not self.scale.categorical and None in (self.scale.low, self.scale.high):
             raise DivmaxError(
                 f"A changed node goes to -1 or 1, so {option('scale')} must have a label for each."
             )
-        self.cost = read_costs(self.network, cost)
-        self.cost[~read_eligible(self.network, eligible)] = np.inf
-        self.graph = ExposedGraph.of(self.network.adjacency, exposure)
-        if not math.isfinite(4 * float(self.graph.degree.sum()) * self.graph.unit):
-            raise DivmaxError("The weights are so large that the index overflows. Scale them down.")
-        self.index_before = self.graph.index
-        if self.graph.unit != 1 or not self.graph.whole_weights:
-            self.index_before = index_of(self.network.adjacency, exposure)
-        is_name = isinstance(attr, Hashable) and attr in self.network.attributes
-        snapshot = attr if is_name or isinstance(attr, str) else _snapshot(attr)
-        self.reading = Reading(snapshot, weight, copy(scale), default)
+
+    def budgets(self, given: Sequence[Any]) -> list[float]:
+        """In units of cost."""
+        budgets = [amount_or_share("k", k, self._total_cost) for k in given]
+        warn_of_idle_budgets(given, budgets, self.cost)
+        return budgets
+
+    def method(self, given: Any, names: Collection[str] = METHODS) -> str:
+        """The name of a method, or of a bound, that can take this network."""
+        name = known_name(given, names, self.network)
+        if self.scale.categorical and name not in _sides.METHODS:
+            usable = ", ".join(other for other in names if other in _sides.METHODS)
+            raise DivmaxError(
+                f"The method {name} is for exposures on a line. For categories, choose: {usable}."
+            )
+        if name not in _METHODS_BEYOND_MEMORY:
+            self.network.ties.require_memory(f"The method {name}")
+        return name
+
+    def solver(self, method: str) -> Solve:
+        if self.scale.categorical:
+            return _sides.METHODS[method]
+        return method_named(method, with_alpha=self.alpha is not None)
 
     def start(self, budget: float, share_of_time: float = 1.0) -> Run:
         # No change is larger than 2, so a larger ball constrains nothing more.
         alpha = None if self.alpha is None else min(self.alpha, 4.0 * len(self.cost))
-        problem = Problem.of(self.graph, self.cost, budget, alpha)
+        kind = _sides.SidedProblem if self.scale.categorical else Problem
+        problem = kind.of(self.graph, self.cost, budget, alpha)
         now = time.perf_counter()
         deadline = now + (self.deadline - now) * share_of_time
         rng = np.random.default_rng(self.entropy)
         run = Run(problem, rng, self.effort, deadline, self.progress)
+        run.max_gap = self.max_gap
         run.tighten(simple_bound(problem))
         return run
+
+    def solve(
+        self, method: str, budget: float, share_of_time: float = 1.0, known: Choice | None = None
+    ) -> Outcome:
+        """Run a method, starting from a `known` choice within the budget."""
+        solve, run = self.solver(method), self.start(budget, share_of_time)
+        if known is not None:
+            run.best = known
+        granted = run.deadline
+        stopped = "finished" if run.proven else run.execute(solve)
+        if run.deadline > granted:  # by the time spent compiling, which is nobody's share
+            self.deadline += run.deadline - granted
+        best = run.best
+        index = max(self.exposed.after(best.nodes, best.values).index, self.index_before)
+        bound = index if run.proven else max(self.index_after(run.bound), index)
+        cost = min(math.fsum(self.cost[best.nodes]), budget)  # 3 × 0.1 is a hair above 0.3
+        status = cast(Status, "optimal" if run.proven else stopped)
+        return Outcome(budget, best, cost, index, bound, status)
 
     def index_after(self, gain: float) -> float:
         return self.index_before + max(float(gain), 0.0) * self.graph.unit
 
-    def result(self, run: Run, budget: float, method: str, status: str) -> DiversityResult:
-        best, exposure = run.best, self.graph.exposure.copy()
-        exposure[best.nodes] = best.values
-        index = max(index_of(self.network.adjacency, exposure), self.index_before)
-        bound = index if run.proven else max(self.index_after(run.bound), index)
+    def result(
+        self,
+        outcome: Outcome,
+        method: str,
+        baselines: dict[str, float],
+        target: float | None = None,
+    ) -> DiversityResult:
+        best = outcome.choice
         order = np.argsort(-best.contribution, kind="stable")
-        changes = zip(best.nodes[order].tolist(), best.values[order].tolist(), strict=True)
+        rows, values = best.nodes[order], best.values[order]
+        nodes = [self.network.nodes[row] for row in rows.tolist()]
+
+        def by_node(values: Any) -> dict[Any, Any]:
+            return dict(zip(nodes, values, strict=True))
+
+        costs = by_node(self.cost[rows].tolist())
+        context = Context(self.exposed.expected_index, baselines, costs, rows, values, target)
         now = time.perf_counter()
         seconds, self.started = now - self.started, now
-        result = DiversityResult(
-            changes={self.network.nodes[row]: self.scale.value_of(new) for row, new in changes},
+        return DiversityResult(
+            changes=by_node(map(self.scale.value_of, values.tolist())),
             index_before=self.index_before,
-            index=index,
-            upper_bound=bound,
-            gap=(bound - index) / bound if bound else 0.0,
-            optimal=bool(run.proven),
-            cost=min(math.fsum(self.cost[best.nodes]), budget),  # 3 × 0.1 is a hair above 0.3
-            budget=budget,
+            index=outcome.index,
+            upper_bound=outcome.bound,
+            gap=outcome.gap,
+            optimal=outcome.status == "optimal",
+            cost=outcome.cost,
+            budget=outcome.budget,
             method=method,
             seconds=seconds,
-            status="optimal" if run.proven else cast(Status, status),
+            status=outcome.status,
+            before=by_node(self._old_values(rows.tolist(), nodes)),
+            contributions=by_node((best.contribution[order] * self.graph.unit).tolist()),
+            _reading=self.reading,
+            _context=context,
         )
-        return with_reading(result, self.reading)
 
-
-def amount(name: str, value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not float(value) >= 0:
-        raise DivmaxError(f"{option(name)} must be a number, 0 or more; got {value!r}.")
-    return float(value)
-
-
-def known_name(method: Any, names: Collection[str]) -> str:
-    name = str(method).lower().replace("_", "-")
-    if name not in names:
-        raise DivmaxError(f"Unknown method {method!r}. Choose one of: {', '.join(names)}.")
-    return name
-
-
-def _snapshot(values: Any) -> Any:
-    if hasattr(values, "items"):
-        return dict(values.items())
-    return values.copy() if isinstance(values, np.ndarray) else list(values)
+    def _old_values(self, rows: list[int], nodes: list[Any]) -> list[Any]:
+        attr = self.reading.attr
+        if isinstance(attr, dict):
+            values = [attr.get(node) for node in nodes]
+        else:
+            column = self.network.attributes[attr] if rows and isinstance(attr, Hashable) else attr
+            values = [column[row] for row in rows]
+        plain = (
+            value.item() if isinstance(value, np.generic) else value for value in snapshot(values)
+        )
+        return [value if value == value else None for value in plain]

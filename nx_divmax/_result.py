@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass, field
-from html import escape
+from dataclasses import KW_ONLY, InitVar, dataclass, field
 from itertools import islice
 from typing import Any, Literal
 
@@ -11,12 +10,18 @@ import networkx as nx
 import numpy as np
 
 from ._errors import DivmaxError
+from ._lib.arrays import Floats, Integers
+from ._lib.display import Table, as_html, as_pandas, as_text, value_text
 from ._lib.wording import counted, listed, readable
+from ._tables import changed_table, is_table
 
 Status = Literal["optimal", "finished", "time_limit", "interrupted"]
 
+# Costs that differ by less than this share are the same but for rounding.
+COST_TOLERANCE = 1e-9
 _CHANGES_SHOWN = 10
 _CUT_SHORT = {"time_limit": " (stopped at the time limit)", "interrupted": " (interrupted)"}
+_BASELINE_NAMES = {"degree": "the hubs", "pagerank": "the top PageRanks", "random": "random nodes"}
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,19 @@ class Reading:
     weight: Any = "weight"
     scale: Any = None
     default: Any = None
+    id_column: Any = None
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    """What a result is shown with."""
+
+    expected_index: float  # of the exposures as they were, shuffled
+    baselines: dict[str, float]
+    costs: dict[Any, float]  # of each change
+    rows: Integers  # of the changed nodes
+    exposures: Floats  # their new ones, as the model has them
+    target: float | None = None
 
 
 @dataclass(frozen=True)
@@ -54,6 +72,12 @@ class DiversityResult:
         How long the call took.
     status : {"optimal", "finished", "time_limit", "interrupted"}
         Why the method stopped.
+    before : dict
+        Each changed node's old value; None if it had none.
+    contributions : dict
+        For each changed node, what the index loses if that change alone is undone.
+    least_budget : float or None
+        From `minimum_budget`: no choice that costs less reaches the target.
     """
 
     changes: dict[Any, Any]
@@ -67,12 +91,23 @@ class DiversityResult:
     method: str
     seconds: float = field(compare=False)
     status: Status
+    before: dict[Any, Any] = field(default_factory=dict, compare=False, repr=False)
+    contributions: dict[Any, float] = field(default_factory=dict, compare=False, repr=False)
+    least_budget: float | None = None
 
-    # No field: `dataclasses.asdict` gives plain values only.
-    _reading = Reading()
+    # No fields, so `dataclasses.asdict` gives plain values only, yet `replace` passes them on.
+    _: KW_ONLY
+    _reading: InitVar[Reading] = Reading()
+    _context: InitVar[Context | None] = None
 
-    def apply(self, G: nx.Graph) -> nx.Graph:
-        """Return a copy of `G` with the changes made.
+    def __post_init__(self, _reading: Reading, _context: Context | None) -> None:
+        vars(self).update(_reading=_reading, _context=_context)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"before": {}, "contributions": {}} | state)  # older pickles lack them
+
+    def apply(self, G: Any) -> Any:
+        """Return a copy of `G`, a NetworkX graph or a node table, with the changes made.
 
         The changes go to the node attribute that the exposures came from. If those were a
         mapping or an array, all of them go to the attribute "exposure".
@@ -85,17 +120,20 @@ class DiversityResult:
         >>> dm.diversity_index(result.apply(G), "club", weight=None)
         188.0
         """
+        reading = reading_of(self)
+        if is_table(G):
+            return changed_table(G, reading.attr, self.changes, reading.id_column)
         if not isinstance(G, nx.Graph):
             raise DivmaxError(
-                "apply needs a NetworkX graph. With a matrix, change a copy of the exposures: "
-                "exposure[list(result.changes)] = list(result.changes.values())."
+                "apply needs a NetworkX graph or a node table. With a matrix, change a copy of "
+                "the exposures: exposure[list(result.changes)] = list(result.changes.values())."
             )
         if absent := [node for node in self.changes if node not in G]:
             raise DivmaxError(
                 f"The graph lacks the changed nodes {listed(absent)}. "
                 "Apply the result to the graph that it was computed for."
             )
-        H, attr = G.copy(), self._reading.attr
+        H, attr = G.copy(), reading.attr
         if not isinstance(attr, Hashable):
             values = attr.tolist() if isinstance(attr, np.ndarray) else attr
             by_node = values.items() if hasattr(values, "items") else zip(G, values, strict=False)
@@ -104,56 +142,104 @@ class DiversityResult:
         nx.set_node_attributes(H, self.changes, attr)
         return H
 
+    def to_pandas(self) -> Any:
+        """Return the changes as a DataFrame: node, before, after, contribution and cost.
+
+        Examples
+        --------
+        >>> import networkx as nx, nx_divmax as dm
+        >>> dm.maximize_diversity(nx.karate_club_graph(), 1, attr="club").to_pandas()
+           node  before    after  contribution  cost
+        0     0  Mr. Hi  Officer         152.0   1.0
+        """
+        return as_pandas(change_columns(self))
+
     def __str__(self) -> str:
-        shown = [f"{n!r} -> {value!r}" for n, value in islice(self.changes.items(), _CHANGES_SHOWN)]
-        if len(self.changes) > _CHANGES_SHOWN:
-            shown.append(f"and {len(self.changes) - _CHANGES_SHOWN:,} more")
-        return "\n".join(summary(self) + ([f"Changes: {', '.join(shown)}"] if shown else []))
+        return as_text(_blocks(self))
+
+    def _repr_pretty_(self, printer: Any, _: bool) -> None:
+        printer.text(str(self))
 
     def _repr_html_(self) -> str:
-        rows = [
-            f"<tr><td>{escape(str(node))}</td><td>{escape(str(value))}</td></tr>"
-            for node, value in islice(self.changes.items(), _CHANGES_SHOWN)
-        ]
-        if len(self.changes) > _CHANGES_SHOWN:
-            more = len(self.changes) - _CHANGES_SHOWN
-            rows.append(f'<tr><td colspan="2">and {more:,} more</td></tr>')
-        heading = "<br>".join(map(escape, summary(self)))
-        table = f"<table><tr><th>node</th><th>new value</th></tr>{''.join(rows)}</table>"
-        # The classes keep a notebook from typesetting labels that contain "$".
-        return (
-            '<div class="tex2jax_ignore mathjax_ignore">'
-            f"<p>{heading}</p>{table if rows else ''}</div>"
-        )
-
-
-def with_reading(result: DiversityResult, reading: Reading) -> DiversityResult:
-    object.__setattr__(result, "_reading", reading)
-    return result
+        return as_html(_blocks(self))
 
 
 def reading_of(result: DiversityResult) -> Reading:
-    return result._reading
+    return vars(result).get("_reading", Reading())
+
+
+def context_of(result: DiversityResult) -> Context | None:
+    """None for a result from an older pickle, or one made by hand."""
+    return vars(result).get("_context")
+
+
+def change_columns(result: DiversityResult) -> dict[str, list[Any]]:
+    context, nodes = context_of(result), list(result.changes)
+    costs = context.costs if context else {}
+    return {
+        "node": nodes,
+        "before": [result.before.get(node) for node in nodes],
+        "after": list(result.changes.values()),
+        "contribution": [result.contributions.get(node) for node in nodes],
+        "cost": [costs.get(node) for node in nodes],
+    }
+
+
+def change_cells(node: Any, before: Any, after: Any, *figures: float | None) -> list[str]:
+    amounts = ("-" if figure is None else readable(figure) for figure in figures)
+    return [str(node), value_text(before), value_text(after), *amounts]
+
+
+def summary(result: DiversityResult) -> list[str]:
+    """What was reached, and what is proven."""
+    budget = f" of {readable(result.budget)}" if result.least_budget is None else ""
+    return [
+        f"Diversity index {readable(result.index_before)} -> {readable(result.index)} with "
+        f"{counted(len(result.changes), 'change')}, cost {readable(result.cost)}{budget}, "
+        f"by {result.method}{_CUT_SHORT.get(result.status, '')}.",
+        _guarantee(result) if result.least_budget is None else _least(result, result.least_budget),
+    ]
+
+
+def comparison(baselines: dict[str, float]) -> str:
+    reached = (f"{_BASELINE_NAMES[name]} {readable(index)}" for name, index in baselines.items())
+    return f"For the same budget: {', '.join(reached)}."
+
+
+def gap_text(gap: float) -> str:
+    """Two significant digits, rounded up, so that what is said stays true."""
+    percent = max(100 * gap, 1e-7)
+    digits = max(1 - math.floor(math.log10(percent)), 0)
+    return f"{math.ceil(percent * 10**digits) / 10**digits:.{digits}f}%"
 
 
 def _guarantee(result: DiversityResult) -> str:
     if result.optimal:
         return "This is optimal: no choice within the budget does better."
-    # Two significant digits, rounded up, so that the sentence stays true.
-    percent = max(100 * result.gap, 1e-7)
-    digits = max(1 - math.floor(math.log10(percent)), 0)
-    shown = math.ceil(percent * 10**digits) / 10**digits
     return (
-        f"This is at most {shown:.{digits}f}% below the best possible, "
+        f"This is at most {gap_text(result.gap)} below the best possible, "
         f"which is no more than {readable(result.upper_bound)}."
     )
 
 
-def summary(result: DiversityResult) -> list[str]:
-    return [
-        f"Diversity index {readable(result.index_before)} -> {readable(result.index)} with "
-        f"{counted(len(result.changes), 'change')}, "
-        f"cost {readable(result.cost)} of {readable(result.budget)}, "
-        f"by {result.method}{_CUT_SHORT.get(result.status, '')}.",
-        _guarantee(result),
-    ]
+def _least(result: DiversityResult, least: float) -> str:
+    context = context_of(result)
+    target = f" of {readable(context.target)}" if context and context.target is not None else ""
+    if least >= result.cost * (1 - 2 * COST_TOLERANCE):
+        return f"No cheaper choice reaches the target{target}."
+    return f"No choice that costs less than {readable(least)} reaches the target{target}."
+
+
+def _blocks(result: DiversityResult) -> list[str | Table]:
+    blocks: list[str | Table] = [*summary(result)]
+    if context := context_of(result):
+        blocks.append(f"Shuffled exposures would give {readable(context.expected_index)}.")
+        if context.baselines:
+            blocks.append(comparison(context.baselines))
+    if result.changes:
+        columns = change_columns(result)
+        rows = islice(zip(*columns.values(), strict=True), _CHANGES_SHOWN)
+        blocks.append(Table(list(columns), [change_cells(*row) for row in rows], texts=3))
+    if len(result.changes) > _CHANGES_SHOWN:
+        blocks.append(f"... and {len(result.changes) - _CHANGES_SHOWN:,} more")
+    return blocks

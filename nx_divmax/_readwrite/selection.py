@@ -6,12 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 from unicodedata import normalize
 
-import numpy as np
-
 from .._errors import DivmaxError, option
 from .._lib.notes import note
 from .._lib.wording import listed, quoted
-from .._model.columns import read_costs
 from .._model.network import Network
 from .._model.scale import could_be_exposure
 from .core.contents import MARKS
@@ -36,11 +33,6 @@ class Selection:
     cost: str | None
     eligible: str | None
     implied_weight: str | None  # the edge attribute that was taken for the weight unasked
-
-    def total_cost(self) -> float:
-        """Return the sum of the finite costs."""
-        costs = read_costs(self.network, self.cost)
-        return math.fsum(costs[np.isfinite(costs)])
 
     def shown_names(self) -> dict[Any, str]:
         """Return the label or name of each node that has one."""

@@ -50,7 +50,12 @@ MATRIX = sp.csr_array([[0.0, 1], [1, 0]])
         (path(), {"eligible": "exposure"}, "neither true nor false"),
         (path(), {"k": -1}, "k must be a number, 0 or more"),
         (path(), {"k": np.nan}, "k must be"),
-        (path(), {"k": "10%"}, "k must be"),
+        (path(), {"k": "10"}, "or a share such as '10%'"),
+        (path(), {"k": "-1%"}, "or a share"),
+        (path(), {"method": "exposure"}, "Pass attr='exposure' instead"),
+        (path(), {"method": [1, 1, -1]}, "Pass the exposures as attr="),
+        (path(), {"max_gap": 5}, "below 1, such as max_gap='5%'"),
+        (path(), {"max_gap": -0.1}, "max_gap must be"),
         (path(), {"method": "best"}, "auto, exact, sdp, sdp-direct, glover, s-greedy, i-greedy"),
         (path(), {"method": "exact", "alpha": 1}, "auto, sdp, s-greedy, i-greedy"),
         (path("llr"), {"alpha": 1}, "as numbers"),
@@ -86,3 +91,23 @@ def test_apply_needs_the_same_graph():
         result.apply(nx.path_graph(3))
     with pytest.raises(dm.DivmaxError, match="With a matrix"):
         result.apply(MATRIX)
+
+
+@pytest.mark.parametrize(
+    ("budgets", "options", "message"),
+    [
+        ([0.1, 0.2], {}, "0.1 buys nothing.* is 1. For 10% of the total, pass k='10%'.$"),
+        (["10%"], {}, "0.3 buys nothing.* is 1.$"),
+        ([2], {"cost": [1, 3, 4], "eligible": ["b", "c"]}, "2 buys nothing.* is 3.$"),
+    ],
+)
+def test_a_budget_that_buys_nothing_warns_once_at_the_callers_line(budgets, options, message):
+    with pytest.warns(UserWarning, match=message) as caught:
+        assert not dm.diversity_curve(path(), budgets, **options)[0].changes
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("k", "cost"), [(0, None), (0.1, [0.1] * 3), ("34%", None)])
+def test_other_small_budgets_do_not_warn(k, cost):
+    assert len(dm.maximize_diversity(path(), k, cost=cost).changes) == bool(k)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import nx_divmax as dm
-from nx_divmax._explain import count_sides, explain_changes
+from nx_divmax._explain import explain
 
 
 def test_the_expected_index_is_the_mean_over_all_shuffles(cases):
@@ -34,14 +34,11 @@ def test_explanations_agree_with_networkx():
     G = nx.karate_club_graph()
     G.add_node("alone", club="Officer")
     result = dm.maximize_diversity(G, 12, attr="club", seed=0)
-    rows = explain_changes(G, result, attr="club")
+    found = explain(G, result, attr="club")
     scores = (dm.echo_chamber_sizes(G, "club"), dict(G.degree), nx.pagerank(G, tol=1e-12))
-    assert [row.node for row in rows] == list(result.changes)
-    for row in rows:
-        ranks = [1 + sum(s > score[row.node] + 1e-9 for s in score.values()) for score in scores]
-        assert [row.echo_rank, row.degree_rank, row.pagerank_rank] == ranks
-        undone = result.apply(G)
-        undone.nodes[row.node]["club"] = row.before
-        assert row.contribution == result.index - dm.diversity_index(undone, "club")
-    sides = count_sides(G, "club")
-    assert (sides.negative, sides.neutral, sides.positive, sides.high) == (17, 0, 18, "Officer")
+    for score, ranks in zip(scores, found.ranks.values(), strict=True):
+        above = [sum(s > score[node] + 1e-9 for s in score.values()) for node in result.changes]
+        assert ranks == [count + 1 for count in above]
+    assert found.before.sides == {"Mr. Hi": 17, "Officer": 18}
+    assert found.after == dm.diversity_report(result.apply(G), "club")
+    assert found.baselines == dm.baseline_indices(G, 12, attr="club")
