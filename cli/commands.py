@@ -1,22 +1,31 @@
 """The commands that work on a graph file."""
 
+import math
 from pathlib import Path
 from typing import Any
 
 import click
 
 import nx_divmax as dm
-from nx_divmax._gateway.answers import BOUNDS, METHODS, readable, save_changes, save_curve
+from nx_divmax._gateway.answers import (
+    BOUNDS,
+    METHODS,
+    budget_amount,
+    readable,
+    save_changes,
+    save_curve,
+)
 from nx_divmax._gateway.files import Output
 
 from . import options, report
 from .job import Job, check_picture
-from .parameters import Budget, parse_budgets
+from .parameters import Budget, parse_budgets, parse_target
 from .progress import ProgressBar
 from .reading import reading
-from .terminal import note, say, say_json
+from .terminal import note, say, say_json, show
 
 COMPARE_SECONDS = 30
+CURVE_PERCENTAGES = (0, 1, 2, 5, 10, 20)
 
 
 @click.command()
@@ -24,24 +33,33 @@ COMPARE_SECONDS = 30
 def index(as_json: bool, **given: Any) -> None:
     """Measure how much neighbours differ.
 
-    Prints the diversity index of FILE, the split of sides, and the index to expect if the
-    exposures were shuffled among the nodes.
+    Prints the diversity index of FILE, the split of sides, the index to expect if the
+    exposures were shuffled among the nodes, and other measures of segregation.
 
     \b
     Examples:
       nx-divmax index graph.gml
       nx-divmax index edges.csv --nodes people.csv --attr party
       nx-divmax index books.gml --scale l=-1,n=0,c=1
+      nx-divmax index parties.gml --scale categorical
     """
     job = Job.load(**given)
+    found = dm.diversity_report(job.network, **job.reading)
     if as_json:
-        say_json(job.summary(job.index()))
+        fields = report.report_fields(found) | {"attr": job.selection.attr}
+        say_json(fields | job.summary(found.index))
     else:
-        report.say_index(job)
+        report.say_report(job, found)
 
 
 @click.command()
-@options.budget
+@options.budget(required=False)
+@options.valued(
+    "--target",
+    "INDEX",
+    "In place of -k: reach this index at the least cost. 'expected' is the shuffled level.",
+    type=parse_target,
+)
 @click.option(
     "-o",
     "--output",
@@ -56,7 +74,8 @@ def index(as_json: bool, **given: Any) -> None:
 @options.solving()
 @reading
 def flip(
-    budget: Budget,
+    budget: Budget | None,
+    target: float | str | None,
     output: Path | None,
     in_place: bool,
     plot: Path | None,
@@ -75,33 +94,46 @@ def flip(
     Examples:
       nx-divmax flip graph.gml -k 10
       nx-divmax flip graph.gml -k 5% -o flipped.graphml --plot flips.png
+      nx-divmax flip graph.gml --target expected
       nx-divmax flip edges.csv --nodes people.csv -k 100 --cost price
     """
+    if budget is None and target is None:
+        raise click.UsageError("Missing option '-k' / '--budget', or '--target' in its place.")
+    if budget is not None and target is not None:
+        raise click.UsageError("Pass -k or --target, not both.")
     if output and in_place:
         raise click.UsageError("Pass -o or --in-place, not both.")
     check_picture(plot)
     job = Job.load(**given)
     destination = Output.plan(job.selection, output, in_place=in_place)
+    solve: Any = dm.maximize_diversity if target is None else dm.minimum_budget
     with ProgressBar() as progress:
-        result = dm.maximize_diversity(
-            job.network, job.amount(budget), method, progress=progress, **job.solving
-        )
-    destination.write(result.changes)
-    if plot:  # before printing, which ends the command if the reader of a pipe has left
+        goal = budget if target is None else target
+        result = solve(job.network, goal, method, progress=progress, **job.solving)
+    written, failure = None, None
+    try:
+        destination.write(result.changes)
+        written = str(destination.path)
+    except dm.DivmaxError as error:  # the work is not lost: all of it is printed
+        failure = error
+    if plot and written:  # before printing, which ends the command if the reader of a pipe has left
         save_changes(job.network, result, plot, job.selection.shown_names())
     report.note_changed_scale(job, result)
     if as_json:
-        fields = report.result_fields(job, result)
-        say_json(job.summary(result.index) | fields | {"output": str(destination.path)})
+        fields = report.flip_fields(job, result)
+        say_json(job.summary(result.index) | fields | {"output": written})
     else:
-        report.say_changes(job, result, show_all=show_all)
-        say(f"Wrote {destination.path}")
+        report.say_changes(job, result, show_all=show_all or not written)
+    if failure:
+        raise failure
+    if not as_json:
+        say(f"Wrote {written}")
     if plot:
         (note if as_json else say)(f"Wrote {plot}")
 
 
 @click.command()
-@options.budget
+@options.budget()
 @options.method(BOUNDS)
 @options.solving("Stop after this long, with a weaker bound.")
 @reading
@@ -114,9 +146,11 @@ def bound(budget: Budget, method: str, as_json: bool, **given: Any) -> None:
       nx-divmax bound graph.gml -k 10 --method spectral
     """
     job = Job.load(**given)
-    k, before = job.amount(budget), job.index()
+    k, before = budget_amount(job.network, budget, job.selection.cost), job.index()
     with ProgressBar() as progress:
-        upper = dm.diversity_upper_bound(job.network, k, method, progress=progress, **job.solving)
+        upper = dm.diversity_upper_bound(
+            job.network, budget, method, progress=progress, **job.solving
+        )
     if as_json:
         say_json(job.summary(before) | {"upper_bound": upper, "budget": k, "method": method})
     else:
@@ -128,31 +162,33 @@ def bound(budget: Budget, method: str, as_json: bool, **given: Any) -> None:
 @click.command()
 @click.option(
     "-k",
+    "--budget",
     "budgets",
     type=parse_budgets,
-    required=True,
     metavar="BUDGETS",
-    help="Budgets with commas between them, such as 1,2,5,10%.",
+    help="Budgets with commas between them, such as 1,2,5,10%, or ranges, such as 1-10 or "
+    f"0-20%:5.  [default: {','.join(f'{share}%' for share in CURVE_PERCENTAGES)}]",
 )
 @options.plot
 @options.method(METHODS)
 @options.solving("Time for all the budgets together.")
 @reading
 def curve(
-    budgets: list[Budget], plot: Path | None, method: str, as_json: bool, **given: Any
+    budgets: list[Budget] | None, plot: Path | None, method: str, as_json: bool, **given: Any
 ) -> None:
     """Show how the best index grows with the budget.
 
     \b
     Examples:
       nx-divmax curve graph.gml -k 1,2,5,10%
-      nx-divmax curve graph.gml -k 0,1%,2%,5%,10% --plot curve.png
+      nx-divmax curve graph.gml -k 1-10
+      nx-divmax curve graph.gml --plot curve.png
     """
     check_picture(plot)
     job = Job.load(**given)
-    amounts = [job.amount(budget) for budget in budgets]
+    budgets = budgets or _default_budgets(job)
     with ProgressBar() as progress:
-        results = dm.diversity_curve(job.network, amounts, method, progress=progress, **job.solving)
+        results = dm.diversity_curve(job.network, budgets, method, progress=progress, **job.solving)
     if plot:
         save_curve(results, plot)
     if as_json:
@@ -164,7 +200,7 @@ def curve(
 
 
 @click.command()
-@options.budget
+@options.budget()
 @options.solving(f"Time for each method.  [default: {COMPARE_SECONDS}]")
 @reading
 def compare(budget: Budget, time_limit: float | None, as_json: bool, **given: Any) -> None:
@@ -176,7 +212,6 @@ def compare(budget: Budget, time_limit: float | None, as_json: bool, **given: An
       nx-divmax compare graph.gml -k 10% --time-limit 5
     """
     job = Job.load(time_limit=COMPARE_SECONDS if time_limit is None else time_limit, **given)
-    k = job.amount(budget)
     results: list[dm.DiversityResult] = []
     skipped: dict[str, str] = {}
     with ProgressBar() as progress:
@@ -186,7 +221,9 @@ def compare(budget: Budget, time_limit: float | None, as_json: bool, **given: An
             progress.caption = f"{method}:"
             try:
                 results.append(
-                    dm.maximize_diversity(job.network, k, method, progress=progress, **job.solving)
+                    dm.maximize_diversity(
+                        job.network, budget, method, progress=progress, **job.solving
+                    )
                 )
             except dm.DivmaxError as refusal:
                 if not results:  # "auto" fits every graph, so the input itself is at fault
@@ -197,9 +234,16 @@ def compare(budget: Budget, time_limit: float | None, as_json: bool, **given: An
         return
     report.say_results(job, results, by_method=True)
     for method, reason in skipped.items():
-        say(f"Skipped {method}: {reason}")
+        show(f"Skipped {method}: {reason}")
+
+
+def _default_budgets(job: Job) -> list[Budget]:
+    if job.selection.cost is not None:
+        return [f"{share}%" for share in CURVE_PERCENTAGES]
+    nodes = len(job.network.nodes)
+    return sorted({math.ceil(share * nodes / 100) for share in CURVE_PERCENTAGES})
 
 
 def _listing(job: Job, results: list[dm.DiversityResult]) -> dict[str, Any]:
-    fields = [report.result_fields(job, result) for result in results]
+    fields = [report.result_fields(result) for result in results]
     return job.summary(results[0].index_before) | {"results": fields}

@@ -10,8 +10,6 @@ import nx_divmax as dm
 from nx_divmax._gateway.answers import check_picture_path, require_matplotlib
 from nx_divmax._gateway.files import Selection, read_file, select
 
-from .parameters import Budget
-
 
 @dataclass(frozen=True)
 class Job:
@@ -28,7 +26,7 @@ class Job:
             raise click.UsageError("Pass --weight or --unweighted, not both.")
         search = {
             name: options.pop(name)
-            for name in ("alpha", "effort", "time_limit", "seed")
+            for name in ("sides", "alpha", "effort", "max_gap", "time_limit", "seed")
             if name in options
         }
         default, merge = options.pop("default"), not options.pop("keep_repeats")
@@ -45,12 +43,6 @@ class Job:
     def index(self) -> float:
         """Return the diversity index as it is in the file."""
         return dm.diversity_index(self.network, **self.reading)
-
-    def amount(self, budget: Budget) -> float:
-        """Return a budget in units of cost."""
-        if not budget.is_percentage:
-            return budget.amount
-        return budget.amount * self.selection.total_cost() / 100
 
     def summary(self, index: float) -> dict[str, Any]:
         """Return what every JSON result starts with."""

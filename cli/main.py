@@ -5,11 +5,11 @@ from typing import Any
 import click
 
 from nx_divmax import DivmaxError, __version__
-from nx_divmax._gateway.answers import command_line_spelling
+from nx_divmax._gateway.answers import command_line_spelling, printable
 
 from .commands import bound, compare, curve, flip, index
 from .dataset import dataset
-from .terminal import notes_on_stderr, printable
+from .terminal import remarks_on_stderr
 
 
 class _Commands(click.Group):
@@ -18,7 +18,7 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with command_line_spelling(), notes_on_stderr():
+            with command_line_spelling(), remarks_on_stderr():
                 return super().invoke(ctx)
         except DivmaxError as error:
             message = "\n".join(map(printable, str(error).split("\n")))
@@ -32,19 +32,19 @@ class _Commands(click.Group):
 @click.group(
     cls=_Commands,
     commands=[index, flip, bound, curve, compare, dataset],
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 80},
 )
 @click.version_option(__version__, prog_name="nx-divmax", message="%(prog)s %(version)s")
 def main() -> None:
     """Break filter bubbles: choose whose exposure to change so that neighbours differ most.
 
-    Every node of a graph has an exposure from -1 to 1, or one of two sides. The diversity index
-    adds up the squared differences along the edges. Graphs are read from GML, GraphML, GEXF, or
-    an edge list with a node table.
+    Every node of a graph has an exposure from -1 to 1, or one of several sides. The diversity
+    index adds up the squared differences along the edges. Graphs are read from GML, GraphML, GEXF
+    and other files, or from an edge list with a node table.
 
     \b
     Examples:
       nx-divmax dataset karate -o karate.gml
-      nx-divmax index karate.gml
-      nx-divmax flip karate.gml -k 4
+      nx-divmax index karate.gml --unweighted
+      nx-divmax flip karate.gml -k 4 --unweighted
     """

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from .parameters import Name, parse_amount, parse_budget
+from .parameters import Name, parse_amount, parse_budget, parse_gap, parse_sides
 
 Decorator = Callable[[Any], Any]
 
@@ -27,14 +27,17 @@ def valued(flag: str, metavar: str, description: str, **settings: Any) -> Decora
     return click.option(flag, metavar=metavar, help=description, **settings)
 
 
-budget = click.option(
-    "-k",
-    "budget",
-    type=parse_budget,
-    required=True,
-    metavar="BUDGET",
-    help="Number of nodes that may change, or their total --cost; 10% is a share of all.",
-)
+def budget(required: bool = True) -> Decorator:
+    """Return the option -k."""
+    return click.option(
+        "-k",
+        "--budget",
+        type=parse_budget,
+        required=required,
+        metavar="BUDGET",
+        help="Number of nodes that may change, or their total --cost; 10% is a share of all.",
+    )
+
 
 plot = valued("--plot", "PICTURE", "Also draw the result, as .png, .svg or .pdf.", type=PATH)
 
@@ -51,6 +54,12 @@ def solving(time_limit: str = "Stop after this long, with the best so far.") -> 
     return together(
         valued("--cost", "NAME", "Node attribute that holds the cost of a change."),
         valued("--eligible", "NAME", "True/false node attribute: who may be changed."),
+        valued(
+            "--sides",
+            "A,B",
+            "With --scale categorical: the sides to move nodes to.  [default: all]",
+            type=parse_sides,
+        ),
         valued("--alpha", "NUMBER", "Also limit the sum of squared changes.", type=parse_amount),
         valued(
             "--effort",
@@ -58,6 +67,12 @@ def solving(time_limit: str = "Stop after this long, with the best so far.") -> 
             "Multiply the work of the search.  [default: 1]",
             type=click.FloatRange(0, min_open=True),
             default=1.0,
+        ),
+        valued(
+            "--max-gap",
+            "SHARE",
+            "Work until the proven gap is this small, such as 1%.",
+            type=parse_gap,
         ),
         valued("--time-limit", "SECONDS", time_limit, type=parse_amount),
         valued("--seed", "INTEGER", "Fixes the result.", type=int, default=0, show_default=True),

@@ -1,15 +1,18 @@
 """Show a progress bar on a terminal, once the work turns out to be long."""
 
 import math
+import os
 import sys
 import time
 from typing import Any, Self
 
-from nx_divmax._gateway.answers import readable
+from nx_divmax._gateway.answers import COLUMNS, readable
 
 from .terminal import note
 
 DELAY_SECONDS = 0.5
+# The terminal echoes Ctrl-C as "^C" after the bar. If that wrapped, the bar could not be cleared.
+_SPARE_COLUMNS = 6
 
 
 class ProgressBar:
@@ -31,12 +34,13 @@ class ProgressBar:
         if stage == "compiling":
             self._say_compiling()
         elif time.monotonic() >= self._show_at:
+            width = _columns() - _SPARE_COLUMNS
             if self._bar is None:
                 from tqdm import tqdm
 
                 layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
-                self._bar = tqdm(total=1, bar_format=layout, leave=False, dynamic_ncols=True)
-            self._bar.n = share
+                self._bar = tqdm(total=1, bar_format=layout, leave=False, ncols=width)
+            self._bar.n, self._bar.ncols = share, width
             self._bar.set_description_str(f"{self.caption} {stage}".strip(), refresh=False)
             self._bar.set_postfix_str(f"index {readable(index)}, bound {readable(bound)}")
 
@@ -50,3 +54,12 @@ class ProgressBar:
         if self._bar is not None:
             self._bar.close()
             self._bar = None
+            sys.stderr.write(f"\r{' ' * (_columns() - 1)}\r")
+            sys.stderr.flush()
+
+
+def _columns() -> int:
+    try:
+        return os.get_terminal_size(sys.stderr.fileno()).columns or COLUMNS
+    except OSError:
+        return COLUMNS

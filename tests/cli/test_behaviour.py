@@ -11,8 +11,8 @@ import pytest
 import nx_divmax as dm
 from nx_divmax_cli import commands, progress
 from nx_divmax_cli.main import main
-from nx_divmax_cli.parameters import parse_scale
-from nx_divmax_cli.terminal import say_table
+from nx_divmax_cli.parameters import parse_budgets, parse_scale, parse_sides
+from nx_divmax_cli.terminal import Table, show
 
 
 @pytest.mark.parametrize(
@@ -28,6 +28,8 @@ from nx_divmax_cli.terminal import say_table
         ("flip town.gml -k 1 --cost exposure", "cost is negative"),
         ("flip town.gml -k 1 --eligible opinion", "neither true nor false"),
         ("flip town.gml -k 1 --alpha 1 --method exact", "takes no --alpha"),
+        ("flip town.gml --target 9999", "out of reach"),
+        ("flip town.gml -k 1 --sides 1", "Pass --scale categorical"),
         ("compare town.gml -k 1 --cost label", "must be numbers"),
         ("dataset karate -o karate.csv", "must end in"),
     ],
@@ -45,6 +47,12 @@ def test_bad_data_exits_with_1(run, line, message):
         ("flip town.gml -k -1", "no budget"),
         ("flip town.gml -k nan", "no budget"),
         ("curve town.gml -k 1,,2", "no budget"),
+        ("curve town.gml -k 5-1", "no range"),
+        ("curve town.gml -k 1-9999999", "no range"),
+        ("curve town.gml -k 1%-5", "no range"),
+        ("flip town.gml -k 1 --target 9", "not both"),
+        ("flip town.gml --target high", "no target"),
+        ("flip town.gml -k 1 --max-gap 5", "such as 1%"),
         ("flip town.gml -k 1 --method best", "'s-greedy'"),
         ("flip town.gml -k 1 --time-limit -1", "0 or more"),
         ("flip town.gml -k 1 -o out.gml --in-place", "not both"),
@@ -87,6 +95,29 @@ def test_scales(text, scale):
     assert parse_scale(text) == scale
 
 
+@pytest.mark.parametrize(
+    ("text", "budgets"),
+    [
+        ("1-3,10%,1e-3", [1, 2, 3, "10%", 0.001]),
+        ("0-0.3:0.1", [0, 0.1, 0.2, 0.3]),
+        ("0-12%:5", ["0%", "5%", "10%"]),
+        ("1%-2%", ["1%", "2%"]),
+    ],
+)
+def test_budgets(text, budgets):
+    assert parse_budgets(text) == budgets
+
+
+def test_sides_may_hold_commas():
+    assert parse_sides('left, "no, never"') == ["left", "no, never"]
+
+
+def test_a_warning_is_one_line_and_said_once(run):
+    (line,) = run("compare karate.gml --budget 0.1").stderr.splitlines()
+    assert line.startswith("Warning: A budget of 0.1 buys nothing")
+    assert line.endswith("pass -k 10%.")
+
+
 def test_control_characters_never_reach_the_terminal(run):
     nodes = 'node [ id 0 label "\x1b[2J\u202ea\nb" \x1bv "\x07l" ] node [ id 1 \x1bv "\x9br" ]'
     text = f'graph [ {nodes} node [ id 2 \x1bv "\x07l" ] edge [ source 0 target 2 ] ]'
@@ -98,8 +129,8 @@ def test_control_characters_never_reach_the_terminal(run):
 
 
 def test_wide_characters_line_up(capsys):
-    say_table(["node", "n"], [["表示", "1"], ["e\u0301", "22"]], text_columns=1)
-    assert capsys.readouterr().out.splitlines() == ["node   n", "表示   1", "e\u0301     22"]
+    show(Table(["node", "n"], [["表示", "1"], ["e\u0301", "22"]]))
+    assert capsys.readouterr().out.splitlines() == ["", "node   n", "表示   1", "e\u0301     22"]
 
 
 @pytest.mark.parametrize("is_terminal", [True, False])
@@ -113,6 +144,10 @@ def test_a_bar_shows_only_on_a_terminal_but_compiling_is_always_said(monkeypatch
             bar(stage, 0.5, 10, 20)
     assert stream.getvalue().count("Compiling for the first run") == 1
     assert ("search  50%" in stream.getvalue()) == is_terminal
+    # A line has room for the terminal's "^C", and the last one wipes that out too.
+    shown = stream.getvalue().splitlines()
+    assert all(len(line) <= 78 for line in shown if line.strip())
+    assert (" " * 79 in shown) == is_terminal
 
 
 @pytest.mark.parametrize("command", ["", *main.commands])
@@ -122,6 +157,11 @@ def test_help_shows_examples(run, command):
 
 def test_version(run):
     assert run("--version").stdout == f"nx-divmax {dm.__version__}\n"
+
+
+def test_it_runs_as_a_module():
+    said = subprocess.check_output([sys.executable, "-m", "nx_divmax", "--version"], text=True)
+    assert said == f"nx-divmax {dm.__version__}\n"
 
 
 def test_help_and_index_load_nothing_heavy_and_cope_with_ascii(run):
@@ -135,4 +175,4 @@ def test_help_and_index_load_nothing_heavy_and_cope_with_ascii(run):
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
     lines = subprocess.check_output([sys.executable, "-c", code], env=environment).splitlines()
     assert lines[-1] == b"set()"
-    assert rb"1 toward \u8868" in lines[-4]
+    assert rb"1 toward \u8868" in b"".join(lines)

@@ -13,6 +13,10 @@ from nx_divmax_cli import commands, report
 TOWNS = ["town.gml", "town.graphml", "town.gexf", "town.edges.csv --nodes town.nodes.csv"]
 
 
+def basics(found):
+    return {key: found[key] for key in ("nodes", "edges", "index")}
+
+
 @pytest.fixture
 def town(run):
     return dm.read_graph("town.graphml")
@@ -20,7 +24,7 @@ def town(run):
 
 @pytest.mark.parametrize("source", TOWNS)
 def test_every_sample_gives_the_librarys_answer(run_json, town, source):
-    assert run_json(f"index {source}") == {"nodes": 12, "edges": 19, "index": 8}
+    assert basics(run_json(f"index {source}")) == {"nodes": 12, "edges": 19, "index": 8}
     found = run_json(f"flip {source} -k 3 --cost price --eligible opted_in")
     expected = dm.maximize_diversity(town, 3, cost="price", eligible="opted_in", seed=0)
     assert (found["index"], found["cost"]) == (expected.index, expected.cost)
@@ -53,10 +57,41 @@ def test_flip_explains_its_choice(run):
 
 def test_flip_as_json(run_json):
     found = run_json("flip karate.gml -k 1 --attr club --unweighted -o out.gexf")
-    fields = {field.name for field in dataclasses.fields(dm.DiversityResult)}
-    assert set(found) == fields | {"nodes", "edges", "output"}
-    assert found["changes"] == [{"node": 0, "before": "Mr. Hi", "after": "Officer"}]
+    G = dm.read_graph("karate.gml")
+    assert found["changes"] == [
+        {"node": 0, "name": "0", "before": "Mr. Hi", "after": "Officer", "contribution": 56}
+        | {"cost": 1, "echo_rank": 1, "degree_rank": 2, "pagerank_rank": 2}
+    ]
+    assert found["baselines"] == dm.baseline_indices(G, 1, attr="club")
+    assert found["report_before"] == dataclasses.asdict(dm.diversity_report(G, "club"))
+    assert found["report_after"].items() <= run_json("index out.gexf --attr club").items()
     assert nx.read_gexf("out.gexf").nodes["0"]["club"] == "Officer"
+
+
+def test_flip_to_a_target(run, run_json):
+    found = run_json("flip karate.gml --target 185")
+    assert [found[key] for key in ("target", "index", "cost", "least_budget")] == [185, 188, 4, 4]
+    assert "No cheaper choice" in run("flip karate.gml --target expected").stdout
+
+
+def test_a_result_that_cannot_be_written_is_printed_whole(run, monkeypatch):
+    def fail(*_):
+        raise dm.DivmaxError("the disk is full")
+
+    monkeypatch.setattr(commands.Output, "write", fail)
+    monkeypatch.setattr(report, "CHANGES_SHOWN", 1)
+    said = run("flip karate.gml -k 4", status=1)
+    assert (said.stdout.count("#") - 1, "Wrote" in said.stdout) == (4 * 3, False)
+    assert "the disk is full" in said.stderr
+
+
+def test_results_fit_80_columns(run):
+    G = nx.relabel_nodes(nx.karate_club_graph(), lambda node: f"{node}" + "x" * 60)
+    nx.set_node_attributes(G, {v: club * 9 for v, club in G.nodes(data="club")}, "club")
+    nx.set_edge_attributes(G, 123456.789, "weight")
+    nx.write_gml(G, "g.gml")
+    for line in ("index", "flip -k 9", "curve", "compare -k 2 --time-limit 0", "bound -k 2"):
+        assert max(map(len, run(f"{line} g.gml --attr club").stdout.splitlines())) <= 80, line
 
 
 def test_long_lists_are_cut(run, monkeypatch):
@@ -96,7 +131,7 @@ def test_fractions_between_two_sides_come_with_their_scale(run, options, is_said
 def test_a_default_fills_gaps(run_json):
     Path("g.gml").write_text("graph [ node [ id 1 v 1 ] node [ id 2 ] edge [ source 1 target 2 ] ]")
     found = run_json("flip g.gml -k 1 --default 0")
-    assert found["changes"] == [{"node": 2, "before": None, "after": -1}]
+    assert [(c["node"], c["before"], c["after"]) for c in found["changes"]] == [(2, None, -1)]
 
 
 @pytest.mark.parametrize(
@@ -127,6 +162,14 @@ def test_curve(run, run_json, town):
     line = "curve town.gml -k 0,1,50% --method s_greedy"
     assert [result["index"] for result in run_json(line)["results"]] == expected
     assert [float(row.split()[2]) for row in run(line).stdout.splitlines()[-3:]] == expected
+
+
+@pytest.mark.parametrize(
+    ("source", "budgets"),
+    [("karate.gml", [0, 1, 2, 4, 7]), ("town.gml --cost price", [0, 0.2, 0.4, 1, 2, 4])],
+)
+def test_a_curve_has_default_budgets(run_json, source, budgets):
+    assert [result["budget"] for result in run_json(f"curve {source}")["results"]] == budgets
 
 
 def test_compare_runs_every_method(run_json):
@@ -171,7 +214,7 @@ def test_plot(run_json, command):
 
 def test_dataset(run, run_json):
     assert run_json("dataset karate --paper -o k.graphml")["index"] == 40
-    assert run_json("index k.graphml") == {"nodes": 34, "edges": 78, "index": 40}
+    assert basics(run_json("index k.graphml")) == {"nodes": 34, "edges": 78, "index": 40}
     run("dataset two_camps --size 50,120 --seed 3 -o camps.gml.gz")
     expected = dm.datasets.two_camps(50, 120, seed=3)
     assert nx.utils.edges_equal(dm.read_graph("camps.gml.gz").edges, expected.edges)
@@ -187,4 +230,4 @@ def test_the_public_files(run, run_json, shared):
             line = f"index '{shared}/files/{case['file']}' {case['options'].removesuffix('-')}"
             line += "" if case["table"] == "-" else f" --nodes '{shared}/files/{case['table']}'"
             expected = {key: float(case[key]) for key in ("nodes", "edges", "index")}
-            assert run_json(line) == pytest.approx(expected, rel=1e-5), case["file"]
+            assert basics(run_json(line)) == pytest.approx(expected, rel=1e-5), case["file"]
