@@ -9,7 +9,7 @@ import pytest
 import nx_divmax as dm
 from nx_divmax._model.reduction import kernel_at
 from nx_divmax._solvers.methods import greedy
-from nx_divmax._solvers.proof import milp, pricing
+from nx_divmax._solvers.proof import milp, pricing, skeleton
 from nx_divmax._solvers.proof.elimination import eliminated
 from nx_divmax._solvers.proof.minimum_cut import minimum_cut
 from tests.brute_force import Case
@@ -53,10 +53,13 @@ def test_a_cut_bounds_any_graph_and_solves_a_bipartite_one(cases):
                 assert bound - knapsack.value(x) <= 1e6 * error
 
 
-@pytest.mark.parametrize("enumerated", [0, 18])
-def test_the_bound_at_a_price_holds_with_a_poor_choice_in_hand(cases, enumerated, monkeypatch):
-    monkeypatch.setattr(pricing.enumeration, "MOST_MOVES", enumerated)
+@pytest.mark.parametrize("way", ["enumeration", "cut", "certificate", "branching"])
+def test_the_bound_at_a_price_holds_with_a_poor_choice_in_hand(cases, way, monkeypatch):
+    monkeypatch.setattr(pricing.enumeration, "MOST_MOVES", 18 * (way == "enumeration"))
     monkeypatch.setattr(pricing, "_MOST_FRUSTRATED", 1e300)
+    monkeypatch.setattr(pricing, "_MOST_LEFT", float(way != "cut"))
+    monkeypatch.setattr(skeleton, "_MOST_MOVES_TO_BRANCH", 99 * (way == "branching"))
+    monkeypatch.setattr(skeleton, "anneal", lambda *_: None)
     for case in cases(120):
         knapsack, run = start(case)
         if len(knapsack):
@@ -79,6 +82,15 @@ def test_a_large_tree_is_solved_by_its_price_alone(kind, share):
     index, bound = ((graph.index + gain) * graph.unit for gain in (run.best.gain, run.bound))
     assert case.optimum * 0.9995 <= index <= case.optimum * (1 + 1e-11)
     assert case.optimum * (1 - 1e-11) <= bound <= case.optimum * 1.0005
+
+
+@pytest.mark.parametrize("k", [300, 1000])
+def test_a_tree_with_a_few_more_ties_is_solved_on_its_skeleton(k):
+    rng = np.random.default_rng(0)
+    G = nx.Graph((child, max(child - int(rng.integers(1, 8)), 0)) for child in range(1, 1000))
+    G.add_edges_from(rng.integers(1000, size=(30, 2)).tolist())
+    sides = dict(enumerate(rng.choice([-1, 1], 1000)))
+    assert dm.maximize_diversity(G, k, attr=sides, seed=0).optimal
 
 
 @pytest.mark.parametrize("k", [100, 300, 900])

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from ..._lib.arrays import Floats, Integers, Mask
+from ..._lib.arrays import Floats, Integers, Mask, submatrix
 from ..._lib.stopping import checkpoint
 from ..._model.knapsack import Knapsack
 
@@ -51,7 +51,7 @@ class Elimination:
 
 
 def eliminated(knapsack: Knapsack) -> Elimination:
-    """Costs and budget are ignored."""
+    """Costs are ignored, and the budget of `rest` buys all its moves."""
     owner = np.cumsum(np.diff(knapsack.node, prepend=-1) > 0) - 1
     state = np.ones(len(knapsack), dtype=np.intp)
     state[knapsack.pairs + 1] = 2
@@ -128,5 +128,6 @@ def _as_knapsack(
     rows, columns = np.broadcast_arrays(move[ties.first, :, None], move[ties.second, None, :])
     real = (rows >= 0) & (columns >= 0) & (ties.table != 0)
     half = sp.csr_array((ties.table[real] / 2, (rows[real], columns[real])), shape=(count, count))
-    columns_kept = (whole.node[kept], whole.target[kept], np.zeros(count), own[places])
-    return Knapsack(*columns_kept, (half + half.T).tocsr(), 0.0, whole.offset + own[-1, 0])
+    moves = (whole.node[kept], whole.target[kept], np.ones(count), own[places])
+    interplay = submatrix((half + half.T).tocsr(), np.arange(count))  # for its index types
+    return Knapsack(*moves, interplay, float(count), whole.offset + own[-1, 0])

@@ -19,12 +19,14 @@ _MOST_TIES = 100_000  # a flow cannot be stopped, and through more it may take s
 _CAPACITY_BITS = 29  # SciPy's flows are 32-bit integers, and a residual is up to two capacities
 
 
-class Cut(NamedTuple):
+class Best(NamedTuple):
+    """A set of moves, and a value that no set exceeds."""
+
     x: Mask
     bound: float
 
 
-def minimum_cut(knapsack: Knapsack, tolerance: float) -> Cut | None:
+def minimum_cut(knapsack: Knapsack, tolerance: float) -> Best | None:
     """Costs are ignored. Return None if the frustrated pairs weigh more than `tolerance`."""
     upper = _with_exclusions(knapsack)
     pairs = upper.tocoo()
@@ -38,7 +40,7 @@ def minimum_cut(knapsack: Knapsack, tolerance: float) -> Cut | None:
     source_side, flow = _maximum_flow(links + links.T, np.where(colour, -wish, wish))
     x = source_side != colour
     x[knapsack.pairs] &= ~x[knapsack.pairs + 1]
-    return Cut(x, float(ideal - flow))
+    return Best(x, float(ideal - flow))
 
 
 def _with_exclusions(knapsack: Knapsack) -> sp.csr_array:

@@ -1,9 +1,10 @@
-"""Solve graphs that are close to a tree, or to bipartite, exactly at each price of cost.
+"""Solve graphs that are close to a tree, or to bipartite, at each price of cost.
 
 The best priced value is convex in the price and bounds the gain. Where it is least, one best set
 is too dear and another affordable, and a mixture of the two comes close to spending the budget.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -16,11 +17,15 @@ from ..._run import TOLERANCE, Run
 from ..search import enumeration
 from ..search.exchange import offer_polished
 from .elimination import eliminated
-from .minimum_cut import Cut, minimum_cut, narrow
+from .minimum_cut import Best, minimum_cut, narrow
+from .skeleton import best_of_skeleton
 
 _MOST_ENTRIES = 1_000_000  # beyond, finding that a graph is of neither kind takes a second
 _HUBS = 64  # more triangles than nodes among these rule both kinds out at a glance
 _MOST_FRUSTRATED = 0.02  # of the gain; with more, the certificate is tighter and annealing better
+_MOST_LEFT = 0.5  # of the moves; a larger skeleton is hardly easier than the whole
+_MOST_SKELETON_MOVES = 20_000  # it is annealed at each price, which then takes seconds
+_ROUGH_RISE = 2e-4  # of the priced value: about the noise of a brief annealing
 _MOST_PRICES = 30  # about ten are needed
 _ROUNDING = 1e-13  # of the terms' sizes: each goes through a few dozen sums
 
@@ -29,44 +34,48 @@ def solve_at_a_price(kernel: Knapsack, floor: float, run: Run) -> None:
     """Offer choices and tighten the bound, if the graph allows. `kernel` is reduced at `floor`."""
     if kernel.interplay.nnz > _MOST_ENTRIES or _is_clustered(kernel):
         return
-    price, dear, cheap = floor, None, np.zeros(len(kernel), dtype=bool)
+    price, dear, cheap, certified = floor, None, np.zeros(len(kernel), dtype=bool), False
     for _ in range(_MOST_PRICES):
         run.checkpoint()
-        best = best_at(kernel, price, _MOST_FRUSTRATED * run.best.gain)
+        best = _best_at(kernel, price, run, certified)
         if best is None:
             break
         run.tighten(best.bound)
-        rise = _priced_value(kernel, best.x, price) - _priced_value(kernel, cheap, price)
-        if run.proven or (dear is not None and rise <= TOLERANCE * best.bound):
+        is_rough, value = best.bound == math.inf, _priced_value(kernel, best.x, price)
+        rise = value - _priced_value(kernel, cheap, price)
+        is_last = dear is not None and rise <= (_ROUGH_RISE if is_rough else TOLERANCE) * value
+        if rise > 0:
+            dear, cheap = (dear, best.x) if kernel.allows(best.x) else (best.x, cheap)
+        if dear is not None:  # go to the price at which the two sets are worth the same
+            extra = kernel.cost[dear].sum() - kernel.cost[cheap].sum()
+            price = max((kernel.value(dear) - kernel.value(cheap)) / extra, floor)
+        if certified:  # this search was the longest, so its set may beat any mixture
+            offer_polished(kernel, best.x, run)
+        if certified or run.proven or ((is_last or dear is None) and not is_rough):
             break
-        dear, cheap = (dear, best.x) if kernel.allows(best.x) else (best.x, cheap)
-        if dear is None:
-            break
-        # At this price the two sets are worth the same.
-        extra = kernel.cost[dear].sum() - kernel.cost[cheap].sum()
-        price = max((kernel.value(dear) - kernel.value(cheap)) / extra, floor)
+        certified = is_last or dear is None
     if not run.proven and (dear is not None or cheap.any()):
         offer_polished(kernel, cheap if dear is None else _mixed(kernel, cheap, dear), run)
 
 
-def best_at(kernel: Knapsack, price: float, tolerance: float) -> Cut | None:
-    """A set of moves, and a bound on the priced value that it is within about `tolerance` of."""
+def _best_at(kernel: Knapsack, price: float, run: Run, certified: bool) -> Best | None:
+    """A set of high priced value. Its bound may be infinite, unless it is to be `certified`."""
     gain, offset = kernel.gain - price * kernel.cost, kernel.offset + price * kernel.budget
+    terms = abs(offset) + np.abs(kernel.gain).sum() + np.abs(kernel.interplay.data).sum()
     elimination = eliminated(replace(kernel, gain=gain, offset=offset))
-    rest = elimination.rest
+    rest, error = elimination.rest, _ROUNDING * terms
     if len(rest) <= enumeration.MOST_MOVES:
         x = enumeration.best_of_all(rest)
-        cut = Cut(x, rest.value(x))
-    elif (found := minimum_cut(rest, tolerance)) is not None:
-        cut = found
+        best: Best | None = Best(x, rest.value(x))
+    elif len(rest) <= min(_MOST_LEFT * len(kernel), _MOST_SKELETON_MOVES):
+        best = minimum_cut(rest, error) or best_of_skeleton(rest, price, run, certified)
     else:
-        return None
-    sizes = abs(offset) + np.abs(kernel.gain).sum() + np.abs(kernel.interplay.data).sum()
-    return Cut(elimination.completed(cut.x), cut.bound + _ROUNDING * sizes)
+        best = minimum_cut(rest, _MOST_FRUSTRATED * run.best.gain)
+    return None if best is None else Best(elimination.completed(best.x), best.bound + error)
 
 
 def _priced_value(kernel: Knapsack, x: Mask, price: float) -> float:
-    return kernel.value(x) - price * float(kernel.cost[x].sum())
+    return kernel.value(x) + price * (kernel.budget - float(kernel.cost[x].sum()))
 
 
 def _is_clustered(kernel: Knapsack) -> bool:
