@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable
+from typing import Any, Protocol
 
 import numpy as np
 
 from ..._backends.highs import Program, Rows, Update, optimize
-from ..._lib.arrays import Mask
-from ..._model.knapsack import Knapsack
+from ..._lib.arrays import Floats, Integers, Mask
 from ..._run import TOLERANCE, Run
-from .linearisation import Linearisation
+from .linearisation import Linearisation, row_on_moves
 
 # HiGHS's tolerances are absolute, 1e-6 at most. With the largest coefficient at this size they
 # are far below the share TOLERANCE of the index.
@@ -26,10 +26,36 @@ _OPTIONS = {
 }
 
 
+class Moves(Protocol):
+    """A knapsack, or its like for three or more sides. Making no move is worth `offset`."""
+
+    @property
+    def cost(self) -> Floats: ...
+    @property
+    def budget(self) -> float: ...
+    @property
+    def offset(self) -> float: ...
+    def allows(self, x: Mask) -> bool: ...
+    def value(self, x: Mask) -> float: ...
+    def selection(self, nodes: Integers, values: Floats) -> Mask: ...
+
+
+class Model(Protocol):
+    """A 0/1 linear program whose first columns are the moves."""
+
+    @property
+    def objective(self) -> Floats: ...
+    def lifted(self, x: Mask) -> Floats: ...
+    def upper(self) -> Floats: ...
+    def rows(self) -> Rows: ...
+    def triangle_cuts(self, run: Run) -> Rows: ...
+
+
 def prove(
-    knapsack: Knapsack,
+    knapsack: Moves,
     run: Run,
     *,
+    linearise: Callable[[Any], Model] = Linearisation.of,
     found: Callable[[Mask], object],
     tighten: Callable[[float], object],
     most_subproblems: int | None = None,
@@ -43,13 +69,14 @@ def prove(
     if knapsack.budget < 0:
         tighten(run.best.gain)
         return
-    found(np.zeros(len(knapsack), dtype=bool))
-    if not (knapsack.gain.any() or knapsack.interplay.data.any()):
+    found(np.zeros(len(knapsack.cost), dtype=bool))
+    model = linearise(knapsack)
+    if not model.objective.any():
         tighten(max(knapsack.offset, run.best.gain))
         return
-    proof = _Proof(Linearisation.of(knapsack), run, found, tighten)
+    proof = _Proof(knapsack, model, run, found, tighten)
     limit = {} if most_subproblems is None else {"mip_max_nodes": most_subproblems}
-    rows, cuts = proof.model.rows(), proof.model.triangle_cuts(run)
+    rows, cuts = model.rows(), model.triangle_cuts(run)
     while True:
         optimize(proof.program(rows, cuts, limit), proof.receive, run)
         if proof.bound < proof.best + proof.slack or proof.culprit is None:
@@ -62,12 +89,13 @@ class _Proof:
 
     def __init__(
         self,
-        model: Linearisation,
+        knapsack: Moves,
+        model: Model,
         run: Run,
         found: Callable[[Mask], object],
         tighten: Callable[[float], object],
     ) -> None:
-        self.model, self.knapsack, self.run = model, model.knapsack, run
+        self.model, self.knapsack, self.run = model, knapsack, run
         self.found, self.tighten = found, tighten
         self.best, self.bound = max(run.best.gain, self.knapsack.offset), math.inf
         self.culprit: Mask | None = None  # the solution on which the last complete search ended
@@ -90,12 +118,11 @@ class _Proof:
         knapsack, model, best = self.knapsack, self.model, self.run.best
         self.floor, self.culprit = self.best + self.gap, None
         start = knapsack.selection(best.nodes, best.values)
-        affordable = knapsack.cost <= knapsack.budget
         return Program(
             objective=model.objective / self.unit,
             rows=rows,
-            upper=model.lifted(affordable),
-            binaries=len(knapsack),
+            upper=model.upper(),
+            binaries=len(knapsack.cost),
             cuts=cuts,
             floor=(self.floor - knapsack.offset) / self.unit,
             start=model.lifted(start) if knapsack.allows(start) else None,
@@ -105,7 +132,7 @@ class _Proof:
     def receive(self, update: Update) -> None:
         bound = self.knapsack.offset + update.bound * self.unit
         if update.solution is not None:
-            x = update.solution[: len(self.knapsack)] > 0.5
+            x = update.solution[: len(self.knapsack.cost)] > 0.5
             if self.knapsack.allows(x):
                 self.found(x)
                 self.best = max(self.best, self.knapsack.value(x), self.run.best.gain)
@@ -119,12 +146,12 @@ class _Proof:
 
     def without(self, x: Mask) -> Rows:
         """Rule out a solution that HiGHS took for affordable, or for better than it is."""
-        cost = self.knapsack.cost
+        cost, width = self.knapsack.cost, len(self.model.objective)
         if cost[x].sum() <= self.knapsack.budget:
-            return self.model.row(np.where(x, 1.0, -1.0), x.sum() - 1)
+            return row_on_moves(np.where(x, 1.0, -1.0), x.sum() - 1, width)
         # Its dearest moves alone break the budget, and so do as many that are dearer still.
         dearest = np.flatnonzero(x)[np.argsort(-cost[x], kind="stable")]
         count = int((np.cumsum(cost[dearest]) <= self.knapsack.budget).sum()) + 1
         cover = cost >= cost[dearest[0]]
         cover[dearest[:count]] = True
-        return self.model.row(cover.astype(float), min(count, len(dearest)) - 1)
+        return row_on_moves(cover.astype(float), min(count, len(dearest)) - 1, width)

@@ -1,0 +1,151 @@
+"""Raw bounds, before they are raised to the index, with no choice or a poor one in hand."""
+
+import numpy as np
+import pytest
+
+from nx_divmax._bounds.simple import simple_bound
+from nx_divmax._sides import METHODS, branching, methods
+from nx_divmax._sides.assignment import Assignment, kernel_at
+from nx_divmax._sides.certificate import Prices, certified
+from nx_divmax._sides.linearisation import Linearisation
+from nx_divmax._sides.relaxation import Relaxation
+from nx_divmax._solvers.methods import greedy
+
+
+def parts(cases, count):
+    """Each case's whole problem, with a few options ruled out in every other one."""
+    for number, case in enumerate(cases(count)):
+        run = case.new_run()
+        part = Assignment.of(run.problem, np.ones(len(run.problem.moves.node), dtype=bool))
+        if number % 2:
+            kept = part.allowed & (run.rng.random(part.allowed.shape) < 0.7)
+            part = part.restricted(kept | part.marked(run.rng.choice(case.feasible)[part.node]))
+        if len(part):
+            yield case, run, part
+
+
+def assert_bounds_every_outcome(found, price, case, run, part):
+    outcomes = case.within(part, case.outcomes)
+    bounds = found.if_forced()[np.arange(len(part)), outcomes[:, part.node]].min(axis=1)
+    values = case.priced(outcomes, price, run)
+    assert (bounds <= found.value).all()
+    assert (bounds >= values - case.rounding(run) - 1e-12 * np.abs(values)).all()
+    return values.max()
+
+
+@pytest.mark.usefixtures("either_dual")
+def test_any_multipliers_give_a_bound(cases):
+    for case, run, part in parts(cases, 80):
+        size, entries, sides = len(part), part.ties.nnz, len(part.alike) - 1
+        typical, rng = part.ties.data.sum() / max(entries, 1) or 1.0, run.rng
+        apart, together = rng.exponential(typical, (2, entries)) * (rng.random((2, entries)) < 0.5)
+        prices = Prices(
+            rng.exponential(typical), apart, together, rng.integers(sides, size=entries),
+            rng.exponential(typical, size), rng.normal(0, typical, size),
+        )  # fmt: skip
+        found = certified(part, prices, rng.dirichlet(np.ones(sides), size), 1e-3, run)
+        assert_bounds_every_outcome(found, prices.cost, case, run, part)
+
+
+@pytest.mark.usefixtures("either_dual")
+def test_the_relaxation_gives_a_tight_bound(cases):
+    gaps = {False: [], True: []}
+    for case, run, part in parts(cases, 120):
+        relaxation = Relaxation(part, 1.0, run)
+        for rounds in (0, 40):
+            relaxation.cut(rounds, run)
+            found = relaxation.bound(run)
+            best = assert_bounds_every_outcome(found, relaxation.price, case, run, part)
+        gaps[0 in part.own].append((found.value - best) / (run.problem.graph.index + best))
+    assert all(np.median(found) < 0.01 for found in gaps.values())
+
+
+def test_the_linearisation_is_exact(cases):
+    for case, run, part in parts(cases, 60):
+        model = Linearisation(part)
+        rows, cuts = model.rows(), model.triangle_cuts(run)
+        for outcome in run.rng.choice(case.within(part, case.feasible), 30):
+            x = model.selection(np.arange(len(outcome)), outcome)
+            columns, gain = model.lifted(x), case.gains(outcome, run)
+            assert model.allows(x)
+            assert (columns <= model.upper()).all()
+            assert all((some.matrix @ columns <= some.limit).all() for some in (rows, cuts))
+            value = model.offset + model.objective @ columns
+            assert value == pytest.approx(gain, abs=10 * case.rounding(run))
+
+
+def assert_proves_the_optimum(case, run):
+    optimum = case.gains(case.feasible, run).max()
+    assert run.proven
+    assert run.best.gain >= optimum - 200 * case.rounding(run)
+
+
+def watched(case, run):
+    """Fail on any bound below the optimum, even one that a better choice would later hide."""
+    optimum, tighten = case.gains(case.feasible, run).max(), run.tighten
+
+    def checked(bound):
+        assert bound >= optimum - 200 * case.rounding(run)
+        tighten(bound)
+
+    run.tighten = checked
+    run.tighten(simple_bound(run.problem))
+    return run
+
+
+def test_highs_proves_from_the_runner_up(cases):
+    for case in cases(50):
+        run = watched(case, case.run_from_runner_up())
+        branching.prove_by_milp(kernel_at(run.problem, 0.0), run)
+        assert_proves_the_optimum(case, run)
+
+
+@pytest.fixture
+def no_search(monkeypatch):
+    """Choices come only from the leaves of the tree and from HiGHS."""
+    for module in (branching, methods):
+        monkeypatch.setattr(module, "offer_polished", lambda *_: None)
+    monkeypatch.setattr(methods, "anneal", lambda *_: None)
+    monkeypatch.setattr(Relaxation, "rounded", lambda self: self.part.own)
+
+
+@pytest.mark.usefixtures("no_search")
+@pytest.mark.parametrize(("rounds", "neighbours", "room"), [(0, -1, 1e9), (12, -1, 0), (0, 7, 1e9)])
+def test_the_tree_proves_without_a_search(cases, monkeypatch, rounds, neighbours, room):
+    monkeypatch.setattr(branching, "_ROUNDS", rounds)
+    monkeypatch.setattr(branching, "_MOST_NEIGHBOURS_FOR_MILP", neighbours)
+    monkeypatch.setattr(branching, "MOST_BYTES_OPEN", room)
+    for number, case in enumerate(cases(60)):
+        run = watched(case, case.run_from_runner_up() if number % 4 else case.new_run())
+        branching.Tree(kernel_at(run.problem, 0.0), 1.0, run).search()
+        assert_proves_the_optimum(case, run)
+
+
+@pytest.mark.usefixtures("no_search", "either_dual")
+@pytest.mark.parametrize("method", ["auto", "exact"])
+def test_methods_hold_from_a_poor_choice_and_a_wrong_price(method, cases, monkeypatch):
+    def start(problem, run):
+        price = np.median(problem.graph.degree) * run.rng.choice([0, 1, 3, 30])
+        return methods._Shortlist(kernel_at(problem, price / 2), price / 2, price)
+
+    monkeypatch.setattr(methods, "_start", start)
+    for case in cases(60):
+        run = watched(case, case.run_from_runner_up())
+        run.execute(METHODS[method])
+        assert_proves_the_optimum(case, run)
+
+
+@pytest.mark.usefixtures("either_dual")
+def test_auto_with_every_large_graph_step(cases, monkeypatch):
+    monkeypatch.setattr(greedy, "is_classroom_size", lambda _: False)
+    monkeypatch.setattr(greedy, "MOST_MOVES_UNREDUCED", 0)
+    monkeypatch.setattr(methods, "_PILOT_BUDGETS", 1)
+    monkeypatch.setattr(methods, "MOST_NODES_TO_PROVE", -1)
+    reached = []
+    for case in cases(60):
+        run = watched(case, case.new_run())
+        run.execute(METHODS["auto"])
+        reached.append(
+            run.best.gain >= case.gains(case.feasible, run).max() - 200 * case.rounding(run)
+        )
+    assert np.mean(reached) > 0.9
