@@ -9,7 +9,9 @@ import pytest
 import scipy.linalg
 import scipy.sparse as sp
 
-from nx_divmax._backends.lanczos import largest_eigenvalue_bound
+from nx_divmax._backends import lanczos
+from nx_divmax._backends.lanczos import largest_eigenvalue_bound, least_shift_bound
+from nx_divmax._certificate import dual
 from nx_divmax._certificate.dual import Guess, Quadratic, certify
 from nx_divmax._certificate.iterate import Iterate
 from nx_divmax._certificate.relaxation import Relaxation
@@ -29,6 +31,7 @@ def random_form(rng, size):
     """A form in six signs, and its value for each row of SIGNS."""
     upper = np.triu(rng.standard_normal((6, 6)), 1) * size * rng.choice([0.01, 1])
     linear, left, right = rng.standard_normal((3, 6)) * [[size], [size * rng.integers(2)], [1]]
+    left *= len(left) <= dual.MOST_ROWS_DENSE  # only the dense path takes a product
     form = Quadratic(size, linear, sp.csr_array(upper + upper.T), left, right, 50 * size)
     pairs = 2 * np.einsum("si,si->s", SIGNS @ upper, SIGNS) + (SIGNS @ left) * (SIGNS @ right)
     return form, size + SIGNS @ linear + pairs
@@ -124,6 +127,18 @@ def test_lanczos_allows_for_an_eigenvector_that_its_start_all_but_misses(run):
 
         bound = largest_eigenvalue_bound(apply, size, run, tolerance=1e-3, most_steps=most_steps)
         assert bound >= 1.2
+
+
+def test_several_starts_together_fail_no_more_often_than_the_risk(monkeypatch, run):
+    monkeypatch.setattr(lanczos, "RISK", 0.01)  # large enough to be counted
+    spectrum, scale = np.append(1.2, np.linspace(-1, 1, 499)), run.rng.uniform(0.1, 10, 500)
+    arguments = (sp.csr_array((500, 500)), -spectrum * scale, scale, run)
+    bounds = [
+        least_shift_bound(*arguments, tolerance=0, margin=0, most_steps=steps)
+        for steps in [3, 4, 5, 6] * 20
+    ]
+    assert np.less(bounds, 1.2).sum() <= 3
+    assert max(bounds) < 3
 
 
 def test_lanczos_is_not_blind_to_what_a_regular_graph_hides_from_a_constant_start(run):
