@@ -34,7 +34,8 @@ def pyplot():
 
 @pytest.fixture
 def karate():
-    G = dm.datasets.karate(paper=True)
+    G = dm.datasets.karate()
+    nx.set_edge_attributes(G, 1, "weight")
     return G, greedy(G, 4)
 
 
@@ -44,7 +45,7 @@ def greedy(G, k, **options):
 
 def halves(ax):
     """The ties, rings and discs of the left half, and those of the right."""
-    return ax.collections[:3], ax.collections[3:]
+    return ax.collections[:3], ax.collections[4:7]
 
 
 def centres(circles):
@@ -53,13 +54,17 @@ def centres(circles):
 
 
 def words(ax):
-    return [text.get_text() for text in [*ax.texts, *ax.get_legend().get_texts()]]
+    return [text.get_text() for text in ax.texts]
+
+
+def legend(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
 
 
 def test_both_halves_show_their_exposures_on_one_layout(karate):
     G, result = karate
     ax = dm.draw_changes(G, result)
-    assert {"Before: index 40", f"After 4 changes: index {result.index:g}"} <= set(words(ax))
+    assert {"Before: index 44", f"After 4 changes: index {result.index:g}"} <= set(words(ax))
     for (ties, rings, discs), H in zip(halves(ax), (G, result.apply(G)), strict=True):
         red, _, blue, _ = discs.get_facecolors().T
         assert np.sign(red - blue).tolist() == [side for _, side in H.nodes(data="exposure")]
@@ -79,32 +84,108 @@ def test_the_layout_is_repeatable_and_keeps_nodes_apart(karate):
     assert first.xy[first.before < 0, 0].mean() < 0 < first.xy[first.before > 0, 0].mean()
 
 
+def has_the_shape(xy, pos):
+    xy, pos = (np.subtract(points, np.mean(points, axis=0)) for points in (xy, pos))
+    return np.allclose(xy / np.abs(xy).max(), pos / np.abs(pos).max(), atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    "holder",
+    [
+        lambda x, y: {"x": x, "y": y},
+        lambda x, y: {"x": str(x), "y": str(y)},
+        lambda x, y: {"pos": (x, y)},
+        lambda x, y: {"viz": {"position": {"x": x, "y": y, "z": 0}}},
+        lambda x, y: {"graphics": {"x": x, "y": y}},
+    ],
+)
+def test_a_layout_that_the_nodes_hold_is_used(karate, holder):
+    G, result = karate
+    stored, given = nx.random_layout(G, seed=1), nx.circular_layout(G)
+    nx.set_node_attributes(G, {node: holder(*xy) for node, xy in stored.items()})
+    assert has_the_shape(scene.compose(G, result, None, {}).xy, list(stored.values()))
+    assert has_the_shape(scene.compose(G, result, given, {}).xy, list(given.values()))
+
+
+def test_a_file_s_layout_is_used_if_it_is_complete(karate):
+    pos = nx.random_layout(karate[0], seed=1)
+    assert has_the_shape(scene.compose(*karate, None, {}, pos).xy, list(pos.values()))
+    del pos[7]
+    made = scene.compose(*karate, None, {}).xy
+    assert np.array_equal(scene.compose(*karate, None, {}, pos).xy, made)
+
+
+@pytest.mark.parametrize("x", [[0] * 34, [*range(33), None], [*range(33), "left"]])
+def test_attributes_that_are_no_layout_are_ignored(karate, x):
+    G, result = karate
+    made = scene.compose(G, result, None, {}).xy
+    nx.set_node_attributes(G, {node: {"x": x[node], "y": 0} for node in G})
+    assert np.array_equal(scene.compose(G, result, None, {}).xy, made)
+
+
 def test_given_positions_keep_their_shape_on_the_given_axes(karate, pyplot):
     G, result = karate
     pos = {node: (100 + 7 * x, 3 * y) for node, (x, y) in nx.circular_layout(G).items()}
     _, ax = pyplot.subplots()
     assert dm.draw_changes(G, result, pos=pos, ax=ax) is ax
-    ratio = pdist(centres(ax.collections[2])) / pdist(list(pos.values()))
-    assert ratio == pytest.approx(ratio[0], rel=1e-4)
+    assert has_the_shape(centres(ax.collections[2]), list(pos.values()))
     assert len(pyplot.get_fignums()) == 1
 
 
 @pytest.mark.parametrize(
-    ("values", "options", "legend"),
+    ("values", "options", "levels"),
     [
         (["l", "l", "r", "r"], {}, ["l", "r"]),
         ([True, True, True, False], {}, ["False", "True"]),
-        ([0, 0, 1, 1], {}, ["exposure 0", "1"]),
-        ([1, 2, 7, 7], {"scale": (1, 7)}, ["exposure 1", "2", "7"]),
+        ([0, 0, 1, 1], {}, ["0", "1"]),
+        ([1, 2, 7, 7], {"scale": (1, 7)}, ["1", "2", "7"]),
         (["l", "n", "c", "c"], {"scale": {"l": -1, "n": 0, "c": 1}}, ["l", "n", "c"]),
-        (["l", None, "r", "r"], {"default": 0}, ["l", "0", "r"]),
-        (np.linspace(-0.9, 0.9, 9), {}, ["exposure −1", "−0.5", "0", "+0.5", "+1"]),
+        (["l", None, "r", "r"], {"default": 0}, ["l", "none (0)", "r"]),
+        (np.linspace(-0.9, 0.9, 9), {}, ["−1", "−0.5", "0", "+0.5", "+1"]),
     ],
 )
-def test_the_legend_is_in_the_caller_s_terms(values, options, legend):
+def test_the_legend_is_in_the_caller_s_terms(values, options, levels):
     G = nx.path_graph(len(values))
-    ax = dm.draw_changes(G, greedy(G, 1, attr=dict(enumerate(values)), **options))
-    assert [text.get_text() for text in ax.get_legend().get_texts()][:-3] == legend
+    nx.set_node_attributes(G, dict(enumerate(values)), "view")
+    ax = dm.draw_changes(G, greedy(G, 1, attr="view", **options))
+    assert legend(ax) == ["view:", *levels]
+
+
+@pytest.mark.parametrize(("sides", "entries"), [(3, 3), (7, 7), (18, 18), (40, 36)])
+def test_each_side_has_its_own_look(sides, entries):
+    G = nx.cycle_graph(2 * sides + 1)
+    party = {node: f"party {node // 2}" for node in range(2 * sides)}
+    result = greedy(G, 2, attr=party, scale="categorical", default=0)
+    ax = dm.draw_changes(G, result)
+    handles = dict(zip(legend(ax)[1:], ax.get_legend().legend_handles[1:], strict=True))
+    assert len({(*h.get_mfc(), h.get_marker()) for h in handles.values()}) == entries + 1
+    for (_, _, nodes), shown in zip(halves(ax), (party, party | result.changes), strict=True):
+        for node, colour in enumerate(nodes.get_facecolors()):
+            handle = handles.get(shown.get(node, "none")) or handles["5 more"]
+            assert colour.tolist() == list(handle.get_mfc())
+    dark = halves(ax)[0][0].get_colors()[:, 0] < 0.3
+    assert dark.sum() == sides - 1
+    ax.figure.draw_without_rendering()
+    assert all(ax.figure.bbox.contains(*corner) for corner in ax.get_tightbbox().corners())
+
+
+def test_titles_are_rounded():
+    G = nx.path_graph(3)
+    result = greedy(G, 1, attr=[0.123456, 0.2, 0.3], scale=(-1, 1))
+    assert {"Before: index 0.01586", "After 1 change: index 2.952"} <= set(
+        words(dm.draw_changes(G, result))
+    )
+
+
+def test_nodes_without_ties_are_left_out_and_counted(karate, monkeypatch):
+    monkeypatch.setattr(scene, "MOST_NODES", 34)
+    G, _ = karate
+    pos = nx.circular_layout(G)
+    G.add_nodes_from(range(34, 99), exposure=1)
+    G.add_edge(0, 98, weight=0)
+    ax = dm.draw_changes(G, greedy(G, 4), pos=pos)
+    assert len(ax.collections[2].get_paths()) == 34
+    assert "Not drawn: 65 nodes without ties." in words(ax)
 
 
 @pytest.mark.parametrize(
@@ -121,9 +202,9 @@ def test_the_legend_is_in_the_caller_s_terms(values, options, legend):
 def test_odd_graphs(G, tmp_path):
     result = greedy(G, 1, attr=dict.fromkeys(G, 1))
     xy = scene.compose(G, result, None, {}).xy
-    assert xy.shape == (len(G), 2)
+    assert xy.shape == (sum(degree > 0 for _, degree in G.degree(weight="weight")), 2)
     assert np.isfinite(xy).all()
-    assert len(np.unique(xy, axis=0)) == len(G)
+    assert len(np.unique(xy, axis=0)) == len(xy)
     save_changes(as_network(G), result, tmp_path / "odd.png")
     assert (tmp_path / "odd.png").read_bytes().startswith(b"\x89PNG")
 
@@ -167,8 +248,7 @@ def test_names_and_labels_stay_text(tmp_path):
     G.add_edges_from([(4, 5), (4, 6)])
     labels = {node: r"$\oops{$" if node < 4 else "_hidden" for node in G}
     names = {0: "$5 <b>&\x1b\n$x^$", 4: "名前" + "n" * 99}
-    with matplotlib.rc_context({"svg.fonttype": "none"}):
-        save_changes(as_network(G), greedy(G, 2, attr=labels), tmp_path / "names.svg", names)
+    save_changes(as_network(G), greedy(G, 2, attr=labels), tmp_path / "names.svg", names)
     shown = list(ET.parse(tmp_path / "names.svg").getroot().itertext())
     assert {r"$\oops{$", "_hidden"} <= set(shown)
     assert any(f"(1) $5 <b>&  $x^$    (2) 名前{'n' * 25}…" in text for text in shown)
@@ -204,9 +284,20 @@ def test_the_curve_has_a_line_for_each_method_and_a_band_to_the_tightest_bound(k
     assert lines["reached by a"] == [[1, 50], [9, 90]]
     assert lines["reached by b"] == [[1, 60]]
     assert lines["upper bound"] == [[1, 80], [9, 99]]
-    assert "before any change (40)" in lines
+    assert "before any change (44)" in lines
     corners = set(map(tuple, ax.collections[0].get_paths()[0].vertices))
     assert corners == {(1, 60), (1, 80), (9, 90), (9, 99)}
+
+
+def test_the_curve_shows_the_hubs_and_the_shuffled_level(karate):
+    G, _ = karate
+    ax = dm.draw_curve(dm.diversity_curve(G, [9, 0, 4], "s-greedy"))
+    lines = {line.get_label(): line.get_xydata() for line in ax.lines}
+    hubs = sorted(G, key=G.degree, reverse=True)
+    officers = {node for node, side in G.nodes(data="exposure") if side > 0}
+    expected = [[k, 4 * nx.cut_size(G, officers ^ set(hubs[:k]))] for k in (0, 4, 9)]
+    assert lines["changing the hubs instead"].tolist() == expected
+    assert lines["shuffled exposures (160.7)"][:, 1] == pytest.approx(8 * 78 * 17 * 17 / (34 * 33))
 
 
 @pytest.mark.parametrize(

@@ -7,22 +7,24 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._lib.arrays import Floats
-from .._lib.wording import readable
+from .._lib.wording import counted
 from .._model.network import Network
 from .._result import DiversityResult
-from .figure import BLUE, INK, MUTED, RED, axes_to_draw_on, saving
+from .figure import AS_TYPED, CAPTION, INK, TIE_ACROSS, TIE_ALIKE, axes_to_draw_on, rounded, saving
 from .layout import PANEL
+from .legend import draw_legend
 from .scene import RING, Scene, compose
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.patches import Patch
 
-_SIZE = (10.0, 5.0)
+_SIZE = (10.0, 5.3)
 _CENTRES = (-1.17, 1.17)
-_ALIKE, _ACROSS = (0.72, 0.74, 0.77), (0.17, 0.15, 0.25)
-_AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
-_MARK: dict[str, Any] = dict(_AS_TYPED, ha="center", va="center_baseline", size=7.5, weight="bold")
-_CAPTION: dict[str, Any] = dict(_AS_TYPED, ha="center", va="top", size=9, linespacing=1.5)
+_MARK: dict[str, Any] = dict(AS_TYPED, ha="center", va="center_baseline", size=7.5, weight="bold")
+_BRIGHTNESS = np.array([0.3, 0.59, 0.11])  # of red, green and blue
+# For each marker but the disc: its corners, their angle, and their reach over a disc's radius.
+_POLYGONS = {"s": (4, np.pi / 4, 1.2), "D": (4, 0, 1.2), "^": (3, 0, 1.3), "v": (3, np.pi, 1.3)}
 
 
 def draw_changes(
@@ -31,16 +33,19 @@ def draw_changes(
     """Draw a network before and after a result's changes, side by side on one layout.
 
     Colour is exposure, size is degree, and changed nodes are ringed. A tie is the darker the more
-    its ends differ. Of a network with over 1,500 nodes, only the largest changes and the nodes
-    most tied to them are drawn, and at most 20,000 ties of any; a caption then says so.
+    its ends differ. Nodes without ties are left out. Of a network with over 1,500 others, only the
+    largest changes and the nodes most tied to them are drawn, and at most 20,000 ties of any. A
+    caption says what is missing.
 
     Parameters
     ----------
-    G : NetworkX graph or SciPy sparse matrix
+    G : NetworkX graph, SciPy sparse matrix or table of edges
         What `result` was computed for, as it was before the changes.
     result : DiversityResult
     pos : dict, optional
-        Each node's (x, y), as from `networkx.spring_layout`. The default is the same every time.
+        Each node's (x, y), as from `networkx.spring_layout`. By default the layout that the nodes
+        hold, in the attributes ``x`` and ``y`` or ``pos`` or from a file of Gephi's or yEd's.
+        Without one, a layout is made, which is the same every time.
     ax : matplotlib Axes, optional
         Takes both halves, so make it twice as wide as high. By default a new pyplot figure's.
 
@@ -56,8 +61,8 @@ def draw_changes(
     Examples
     --------
     >>> import nx_divmax as dm
-    >>> G = dm.datasets.karate(paper=True)
-    >>> ax = dm.draw_changes(G, dm.maximize_diversity(G, 4))
+    >>> G = dm.datasets.karate()
+    >>> ax = dm.draw_changes(G, dm.maximize_diversity(G, 4, weight=None))
     >>> ax.figure.savefig("karate.png")  # doctest: +SKIP
     """
     scene = compose(G, result, pos, names={})
@@ -69,16 +74,17 @@ def save_changes(
     result: DiversityResult,
     path: str | PathLike[str],
     names: Mapping[Any, Any] | None = None,
+    pos: Mapping[Any, tuple[float, float]] | None = None,
 ) -> None:
+    """`pos` is the layout stored in the file, which is used if it is complete."""
     with saving(path, _SIZE) as ax:
-        _draw(compose(network, result, None, names or {}), result, ax)
+        _draw(compose(network, result, None, names or {}, stored=pos), result, ax)
 
 
 def _draw(scene: Scene, result: DiversityResult, ax: "Axes") -> "Axes":
-    count = len(result.changes)
     titles = (
-        f"Before: index {readable(result.index_before)}",
-        f"After {count:,} change{'' if count == 1 else 's'}: index {readable(result.index)}",
+        f"Before: index {rounded(result.index_before)}",
+        f"After {counted(len(result.changes), 'change')}: index {rounded(result.index)}",
     )
     for centre, exposure, title in zip(_CENTRES, (scene.before, scene.after), titles, strict=True):
         xy = scene.xy + np.array([centre, 0])
@@ -90,16 +96,8 @@ def _draw(scene: Scene, result: DiversityResult, ax: "Axes") -> "Axes":
     ax.set_aspect("equal", anchor="S")  # centred, it would mislead the layout about the captions
     ax.plot([0, 0], [-PANEL[1], PANEL[1]], color="#e3e3e3", lw=0.8)
     ax.set_axis_off()
-    _draw_legend(ax, scene)
+    draw_legend(ax, scene)
     return ax
-
-
-def _colours(exposure: Any) -> Floats:
-    from matplotlib.colors import LinearSegmentedColormap
-
-    # After ColorBrewer's red-blue, which stays distinct with any common colour blindness.
-    stops = [BLUE, "#92c5de", "#f2f2f2", "#f7b799", RED]
-    return LinearSegmentedColormap.from_list("exposure", stops, 255)((np.array(exposure) + 1) / 2)
 
 
 def _draw_ties(ax: "Axes", scene: Scene, xy: Floats, exposure: Floats) -> None:
@@ -108,10 +106,10 @@ def _draw_ties(ax: "Axes", scene: Scene, xy: Floats, exposure: Floats) -> None:
     ties = scene.ties
     if not ties.nnz:
         return
-    stress = np.abs(exposure[ties.row] - exposure[ties.col]) / 2
+    stress = scene.palette.contrast(exposure[ties.row], exposure[ties.col])
     order = np.argsort(stress, kind="stable")  # crossing ties go on top
     ink = min(1.0, (100 / ties.nnz) ** 0.36)  # many ties must not merge into a blot
-    colour = np.array(_ALIKE) + stress[:, None] * np.subtract(_ACROSS, _ALIKE)
+    colour = np.array(TIE_ALIKE) + stress[:, None] * np.subtract(TIE_ACROSS, TIE_ALIKE)
     opacity = np.full(ties.nnz, 0.85 * ink)
     strength = np.clip(np.sqrt(ties.data / np.median(ties.data)), 0.5, 2)
     lines = LineCollection(
@@ -125,53 +123,31 @@ def _draw_ties(ax: "Axes", scene: Scene, xy: Floats, exposure: Floats) -> None:
 
 def _draw_nodes(ax: "Axes", scene: Scene, xy: Floats, exposure: Floats) -> None:
     from matplotlib.collections import PatchCollection
-    from matplotlib.patches import Circle
 
-    def discs(rows: Any, radius: Floats, **style: Any) -> None:
-        circles = [Circle((xy[row, 0], xy[row, 1]), radius[row]) for row in rows]
-        ax.add_collection(PatchCollection(circles, zorder=2, **style), autolim=False)
+    def add(patches: list["Patch"], zorder: float, **style: Any) -> None:
+        ax.add_collection(PatchCollection(patches, zorder=zorder, **style), autolim=False)
 
     radius, changed = scene.radius, scene.changed
-    ring_width = np.clip(28 * radius[changed], 0.7, 2)
-    discs(changed, RING * radius, facecolors="white", edgecolors=INK, linewidths=ring_width)
-    colours = _colours(exposure)
-    discs(range(len(xy)), radius, facecolors=colours, edgecolors=0.8 * colours[:, :3], lw=0.4)
+    rings = [_patch("o", xy[row], RING * radius[row]) for row in changed]
+    add(rings, 2.1, facecolors="white", edgecolors=INK, lw=np.clip(28 * radius[changed], 0.7, 2))
+    colours, shapes = scene.palette.colours(exposure), scene.palette.shapes(exposure)
+    # In a stored layout nodes may overlap, so the changed ones are drawn again, on top.
+    for rows, zorder in ((np.arange(len(xy)), 2), (changed, 2.2)):
+        nodes = [_patch(shapes[row], xy[row], radius[row]) for row in rows]
+        add(nodes, zorder, facecolors=colours[rows], edgecolors=0.8 * colours[rows, :3], lw=0.4)
     for row, mark in scene.marks.items():
-        colour = "white" if abs(exposure[row]) > 0.7 else INK
+        colour = "white" if colours[row, :3] @ _BRIGHTNESS < 0.55 else INK
         ax.text(xy[row, 0], xy[row, 1], mark, color=colour, **_MARK)
     for row, label in scene.labels.items():
         backing = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.8}
         below = xy[row, 1] - radius[row] * (RING if row in changed else 1) - 0.02
-        ax.text(xy[row, 0], below, label, color=INK, bbox=backing, **_CAPTION)
+        ax.text(xy[row, 0], below, label, color=INK, bbox=backing, **CAPTION)
 
 
-def _draw_legend(ax: "Axes", scene: Scene) -> None:
-    from matplotlib.lines import Line2D
+def _patch(shape: str, centre: Floats, radius: float) -> "Patch":
+    from matplotlib.patches import Circle, RegularPolygon
 
-    def disc(face: Any, edge: Any, width: float) -> Line2D:
-        return Line2D([], [], ls="", marker="o", ms=9, mfc=face, mec=edge, mew=width)
-
-    entries = [
-        *((disc(_colours(x), MUTED, 0.4), label) for x, label in scene.levels.items()),
-        (disc("white", INK, 1.6), "changed"),
-        (Line2D([], [], color=_ACROSS, lw=1.5), "tie between opposites"),
-        (Line2D([], [], color=_ALIKE, lw=1), "tie between equals"),
-    ]
-    rows = 1 + sum(len(label) + 7 for _, label in entries) // 145
-    legend = ax.legend(
-        [handle for handle, _ in entries],
-        ["label"] * len(entries),  # set below, as matplotlib would drop one that starts with "_"
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0.0),
-        ncols=-(-len(entries) // rows),
-        frameon=False,
-        fontsize=10,
-        borderaxespad=0,
-        handlelength=1.4,
-        handletextpad=0.4,
-        columnspacing=1.5,
-    )
-    for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
-        text.set(text=label, color=INK, **_AS_TYPED)
-    if scene.captions:
-        ax.annotate("\n".join(scene.captions), (0.5, 0), xycoords=legend, color=MUTED, **_CAPTION)
+    if shape == "o":
+        return Circle(tuple(centre), radius)
+    corners, angle, reach = _POLYGONS[shape]
+    return RegularPolygon(tuple(centre), corners, radius=reach * radius, orientation=angle)

@@ -8,20 +8,23 @@ from typing import TYPE_CHECKING
 
 from .._errors import DivmaxError
 from .._lib.wording import readable
-from .._result import DiversityResult
-from .figure import BLUE, INK, MUTED, axes_to_draw_on, saving
+from .._result import DiversityResult, context_of
+from .figure import BLUE, COLOURS, INK, MUTED, YELLOW, axes_to_draw_on, rounded, saving
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _SIZE = (7.0, 4.4)
-# Okabe and Ito's colours, with a marker each for print.
-_COLOURS = (BLUE, "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", INK)
+# Yellow is too pale for a line. Each has a marker too, for print.
+_COLOURS = [colour for colour in COLOURS if colour != YELLOW] + [INK]
 _MARKERS = "os^Dv<>"
 
 
 def draw_curve(results: Iterable[DiversityResult], *, ax: "Axes | None" = None) -> "Axes":
     """Draw the index against the budget, with a band up to the bound on the best possible.
+
+    For comparison it shows what changing the hubs (the nodes of highest degree) would reach, and
+    the index that shuffled exposures would have.
 
     Parameters
     ----------
@@ -43,7 +46,7 @@ def draw_curve(results: Iterable[DiversityResult], *, ax: "Axes | None" = None) 
     Examples
     --------
     >>> import nx_divmax as dm
-    >>> ax = dm.draw_curve(dm.diversity_curve(dm.datasets.karate(), range(9)))
+    >>> ax = dm.draw_curve(dm.diversity_curve(dm.datasets.karate(), range(9), weight=None))
     >>> ax.get_xlabel(), ax.get_ylabel()
     ('budget', 'diversity index')
     """
@@ -60,8 +63,9 @@ def draw_curve(results: Iterable[DiversityResult], *, ax: "Axes | None" = None) 
         label = f"reached by {method}"
         ax.plot(budgets, indices, color=colour, marker=marker, ms=4.5, lw=1.8, label=label)
     _draw_band(ax, results)
+    _draw_context(ax, results)
     start = results[0].index_before
-    ax.axhline(start, color=MUTED, lw=1, ls=":", label=f"before any change ({readable(start)})")
+    ax.axhline(start, color=MUTED, lw=1, ls=":", label=f"before any change ({rounded(start)})")
     _dress(ax, whole_budgets=all(_budget(result) % 1 == 0 for result in results))
     return ax
 
@@ -87,6 +91,17 @@ def _draw_band(ax: "Axes", results: list[DiversityResult]) -> None:
     ax.plot(budgets, bound, color=MUTED, lw=0.9, ls="--", marker="_", zorder=1.5, label=label)
 
 
+def _draw_context(ax: "Axes", results: list[DiversityResult]) -> None:
+    known = {_budget(r): context for r in results if (context := context_of(r)) is not None}
+    hubs = sorted((k, c.baselines["degree"]) for k, c in known.items() if "degree" in c.baselines)
+    if hubs:
+        label = "changing the hubs instead"
+        ax.plot(*zip(*hubs, strict=True), "x-", color=MUTED, lw=1.2, ms=5, zorder=1.8, label=label)
+    if known:
+        level = next(iter(known.values())).expected_index
+        ax.axhline(level, color=INK, lw=1, ls="-.", label=f"shuffled exposures ({rounded(level)})")
+
+
 def _dress(ax: "Axes", whole_budgets: bool) -> None:
     from matplotlib.ticker import MaxNLocator
 
@@ -99,4 +114,4 @@ def _dress(ax: "Axes", whole_budgets: bool) -> None:
     ax.spines[["left", "bottom"]].set_color(MUTED)
     ax.grid(axis="y", color="#e8e8e8")
     ax.set_axisbelow(True)
-    ax.legend(frameon=False)
+    ax.legend(edgecolor="none")

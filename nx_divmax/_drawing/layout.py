@@ -29,11 +29,20 @@ def fit_to_panel(xy: Floats) -> Floats:
     return (xy - xy.min(axis=0) - half) / ((half / PANEL).max() or 1.0)
 
 
-def arrange(adjacency: sp.csr_array, exposure: Floats, radius: Floats) -> Floats:
-    """Positions that show the communities, with the negative side to the left."""
-    xy = _settle(with_data(adjacency, np.ones(adjacency.nnz)), exposure)
+def fit_radii(xy: Floats, radius: Floats) -> Floats:
+    """Shrink the discs, by half at most, if the positions were not made with room for them."""
+    if len(xy) < 2:
+        return radius
+    distance, nearest = scipy.spatial.KDTree(xy).query(xy, k=[2])
+    room = distance[:, 0] / (radius + radius[nearest[:, 0]])
+    return radius * np.clip(np.quantile(room, 0.25), 0.5, 1)
+
+
+def arrange(adjacency: sp.csr_array, directions: Floats, radius: Floats) -> Floats:
+    """Positions that show the communities, turned so that nodes lie toward their `directions`."""
+    xy = _settle(with_data(adjacency, np.ones(adjacency.nnz)), directions)
     xy -= xy.mean(axis=0)
-    x, y = (exposure - exposure.mean()) @ xy
+    x, y = directions[:, 0] @ xy
     angle = np.arctan2(y, x)
     xy = xy @ np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
     # Draw in the outliers, and mix in the ranks to spread the crowded middle.
@@ -48,14 +57,12 @@ def arrange(adjacency: sp.csr_array, exposure: Floats, radius: Floats) -> Floats
     return xy
 
 
-def _settle(ties: sp.csr_array, exposure: Floats) -> Floats:
+def _settle(ties: sp.csr_array, directions: Floats) -> Floats:
     """Ties pull, all pairs push in proportion to their degrees, and gravity holds the pieces."""
     degree = row_sums(ties)[:, None]
     mass = degree + 1
     size = np.sqrt(mass.sum())
-    xy = np.random.RandomState(0).normal(0, 0.3, (len(exposure), 2))
-    xy[:, 0] += exposure
-    xy *= size
+    xy = size * (directions + np.random.RandomState(0).normal(0, 0.3, directions.shape))
     for limit in size * np.geomspace(0.5, 0.01, _STEPS):
         nearness = scipy.spatial.distance.cdist(xy, xy, "sqeuclidean")
         nearness += 1e-3
