@@ -146,7 +146,7 @@ def test_real_costs_do_not_make_highs_start_again(monkeypatch):
 def test_costs_that_differ_by_a_hair_lose_no_optimum(cases, hair):
     rng = np.random.default_rng(0)
     for case in cases(25, most_nodes=8):
-        cost = rng.integers(1, 4, len(case.cost)) * (1 + hair * rng.normal(size=len(case.cost)))
+        cost = rng.integers(1, 4, len(case.cost)) * (1 + hair * rng.integers(-3, 4, len(case.cost)))
         case = Case(case.weights, case.exposure, cost, float(rng.integers(2, 8)))
         run, best, bounds = solved(case)
         assert run.proven
