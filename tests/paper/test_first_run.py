@@ -14,6 +14,8 @@ from nx_divmax._solvers.methods import classroom, greedy
 from nx_divmax._solvers.search import enumeration
 from tests.paper.test_milp import start
 
+pytestmark = pytest.mark.filterwarnings("ignore:A budget of")
+
 
 def run_alone(code):
     command = [sys.executable, "-c", "import sys, networkx as nx, nx_divmax as dm\n" + code]
