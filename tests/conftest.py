@@ -1,3 +1,4 @@
+import warnings
 from pathlib import Path
 
 import pytest
@@ -27,6 +28,7 @@ def pytest_addoption(parser):
 @pytest.fixture
 def cases(request):
     """Seeded random problems. A failure names the seed that `random_case` needs to repeat it."""
+    warnings.filterwarnings("ignore", "A budget of .* buys nothing")  # some are meant to
 
     def generate(count, **options):
         for seed in range(count * request.config.getoption("--thorough")):

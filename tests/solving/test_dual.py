@@ -132,10 +132,11 @@ def test_lanczos_allows_for_an_eigenvector_that_its_start_all_but_misses(run):
 def test_several_starts_together_fail_no_more_often_than_the_risk(monkeypatch, run):
     monkeypatch.setattr(lanczos, "RISK", 0.01)  # large enough to be counted
     spectrum, scale = np.append(1.2, np.linspace(-1, 1, 499)), run.rng.uniform(0.1, 10, 500)
+    scale[0] = 1e-4  # a start that ignored the scale would all but miss this row
     arguments = (sp.csr_array((500, 500)), -spectrum * scale, scale, run)
     bounds = [
         least_shift_bound(*arguments, tolerance=0, margin=0, most_steps=steps)
-        for steps in [3, 4, 5, 6] * 20
+        for steps in [4, 6, 8, 10] * 20
     ]
     assert np.less(bounds, 1.2).sum() <= 3
     assert max(bounds) < 3
