@@ -112,12 +112,12 @@ def flip(
         result = solve(job.network, goal, method, progress=progress, **job.solving)
     written, failure = None, None
     try:
-        destination.write(result.changes)
-        written = str(destination.path)
+        written = str(destination.write(result.changes))
     except dm.DivmaxError as error:  # the work is not lost: all of it is printed
         failure = error
     if plot and written:  # before printing, which ends the command if the reader of a pipe has left
-        save_changes(job.network, result, plot, job.selection.shown_names())
+        names, layout = job.selection.shown_names(), job.selection.stored_layout()
+        save_changes(job.network, result, plot, names, layout)
     report.note_changed_scale(job, result)
     if as_json:
         fields = report.flip_fields(job, result)

@@ -8,7 +8,7 @@ import click
 
 import nx_divmax as dm
 from nx_divmax._gateway.answers import check_picture_path, require_matplotlib
-from nx_divmax._gateway.files import Selection, read_file, select
+from nx_divmax._gateway.files import ReadOptions, Selection, read_file, select
 
 
 @dataclass(frozen=True)
@@ -20,17 +20,28 @@ class Job:
     solving: dict[str, Any]
 
     @classmethod
-    def load(cls, file: Path, nodes: Path | None, format: str | None, **options: Any) -> Self:
+    def load(cls, file: Path, nodes: tuple[Path, ...], **options: Any) -> Self:
         """Read the files, given the values of the shared options."""
         if options["weight"] is not None and options["unweighted"]:
             raise click.UsageError("Pass --weight or --unweighted, not both.")
+        if len(nodes) > 1:
+            raise click.UsageError(
+                "--nodes takes one table. Put all nodes in it, with a column for their sides."
+            )
         search = {
             name: options.pop(name)
             for name in ("sides", "alpha", "effort", "max_gap", "time_limit", "seed")
             if name in options
         }
         default, merge = options.pop("default"), not options.pop("keep_repeats")
-        selection = select(read_file(file, nodes, format), merge=merge, **options)
+        has_default = default is not None
+        told = {
+            name: options.pop(name)
+            for name in ("format", "ends", "id_column", "join", "sep", "header")
+        }
+        how = ReadOptions(**told, partial=has_default)
+        graph_file = read_file(file, nodes[0] if nodes else None, how)
+        selection = select(graph_file, merge=merge, has_default=has_default, **options)
         reading = {"attr": selection.attr, "scale": selection.scale, "default": default}
         limits = {"cost": selection.cost, "eligible": selection.eligible}
         return cls(selection, reading, reading | limits | search)

@@ -10,11 +10,17 @@ from .parameters import Name, parse_scale
 reading = together(
     click.argument("file", type=PATH),
     valued("--attr", "NAME", "Node attribute that holds the exposure.  [default: detected]"),
-    valued("--nodes", "TABLE", "Table of node attributes, as an edge list needs.", type=PATH),
+    valued(
+        "--nodes",
+        "TABLE",
+        "Table of node attributes, as an edge list needs.",
+        type=PATH,
+        multiple=True,
+    ),
     valued(
         "--scale",
         "SCALE",
-        "How values map to -1..1: a range (1,7) or labels (l=-1,n=0,c=1).",
+        "How values map to -1..1: a range (1,7), labels (l=-1,n=0,c=1), or categorical.",
         type=parse_scale,
     ),
     valued(
@@ -29,5 +35,14 @@ reading = together(
         "--keep-repeats", is_flag=True, help="Add up repeated and opposite edges; don't merge them."
     ),
     valued("--format", "NAME", f"{', '.join(FORMATS)}.  [default: detected]", type=Name(FORMATS)),
+    valued("--ends", "A,B", "Columns of the edge list that hold the ends, by name or number."),
+    valued("--id-column", "NAME", "Column of the node table that holds the ids."),
+    valued("--join", "NAME", "What of a graph file's nodes those ids match: id, label, ..."),
+    valued("--sep", "CHAR", "Separator of an edge list or a node table.  [default: detected]"),
+    click.option(
+        "--header/--no-header",
+        default=None,
+        help="Whether the first row names the columns.  [default: detected]",
+    ),
     click.option("--json", "as_json", is_flag=True, help="Print one JSON object."),
 )

@@ -2,6 +2,7 @@
 
 # ruff: noqa: F401
 
+from .._readwrite.core.options import ReadOptions
 from .._readwrite.formats import FORMATS
 from .._readwrite.read import read_file
 from .._readwrite.selection import Selection, select

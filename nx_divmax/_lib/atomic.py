@@ -10,6 +10,8 @@ from .._errors import DivmaxError
 
 def check_writable(path: Path) -> None:
     """Raise now if `write_atomically` would fail later for want of a folder or a permission."""
+    if str(path) == "-":
+        raise DivmaxError("'-' is no file. Give a name; the standard output carries the report.")
     try:
         if path.is_dir():
             raise DivmaxError(f"{path} is a folder; give the name of a file.")

@@ -1,20 +1,27 @@
-"""Read a graph file, and join its node table to it."""
+"""Read a graph file and its node table."""
 
 import gc
-from collections import Counter
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from .._errors import DivmaxError, option
+from .._errors import DivmaxError, option, warn
 from .._lib.notes import note
-from .._lib.wording import counted, listed, quoted
-from .core.contents import MARKS, Contents, Flips, Original
-from .core.source import FilePath, Source, load
+from .._lib.wording import listed, quoted
+from .core.contents import Contents, Flips, NodeTable, Original
+from .core.options import ReadOptions
+from .core.source import STDIN, FilePath, Source, load
 from .formats import FORMATS, Format, detect_format, shown_format
-from .formats.delimited.node_table import NodeTable, TableReader
+from .formats.borrowed.archives import unpacked
+from .formats.borrowed.parquet import is_parquet, read_parquet_table
+from .formats.delimited.node_table import TableReader
 from .formats.delimited.sample import GraphWords
+from .join.keys import key_columns
+from .join.rows import join_to_edges, join_to_nodes
+
+_HAS_EDGES = re.compile(r"\*(?:edges|arcs|matrix)", re.I)  # unlike Pajek's partitions
 
 
 @dataclass(frozen=True)
@@ -25,7 +32,7 @@ class GraphFile:
     format: Format
     contents: Contents
     table: NodeTable | None = None
-    table_rows: list[int] | None = None  # each node's row, where that is not its own position
+    table_ids: list[str] | None = None  # each node's id in the table, where it is not its own
 
     def is_in_table(self, attribute: str) -> bool:
         """Say whether a node attribute comes from the node table."""
@@ -41,9 +48,15 @@ class GraphFile:
 
     def edit(self, flips: Flips) -> bytes:
         """Return the file that holds the flipped attribute, edited."""
-        if self.table_rows and self.is_in_table(flips.attribute):
-            flips = replace(flips, after={self.table_rows[i]: v for i, v in flips.after.items()})
-        return self.holder(flips.attribute).edit(flips)
+        if self.table and self.is_in_table(flips.attribute):
+            ids, row = self.table_ids or self.contents.nodes, self.table.positions
+            after = {str(ids[i]): value for i, value in flips.after.items()}
+            rows = {row[node]: after.pop(node) for node in list(after) if node in row}
+            flips = Flips(flips.attribute, rows, new_rows=after)
+        holder = self.holder(flips.attribute)
+        assert holder.edit is not None
+        content = holder.edit(flips)
+        return holder.source.repack(content) if holder.source.repack else content
 
 
 @contextmanager
@@ -58,57 +71,100 @@ def _without_cycle_collection() -> Iterator[None]:
             gc.enable()
 
 
-@_without_cycle_collection()
 def read_file(
-    path: FilePath, nodes: FilePath | None = None, format: str | None = None
+    path: FilePath, nodes: FilePath | None = None, options: ReadOptions | None = None
 ) -> GraphFile:
     """Read a graph file and its node table."""
-    if format is not None and str(format).lower() not in FORMATS:
-        raise DivmaxError(f"{option('format')} must be one of {listed(FORMATS)}, not {format!r}.")
-    source = load(path)
-    kind = FORMATS[format.lower()] if format else detect_format(source)
-    if nodes is None or kind.lists_nodes:
+    if str(path) == str(nodes) == str(STDIN):
+        raise DivmaxError("Only one of the two files can be '-', the standard input.")
+    return read_source(load(path), nodes, options or ReadOptions())
+
+
+@_without_cycle_collection()
+def read_source(source: Source, nodes: FilePath | None, options: ReadOptions) -> GraphFile:
+    """Read a graph file that is already loaded, and its node table."""
+    source, table_source = unpacked(source)
+    format = _format(source, options)
+    if nodes is not None:
+        table_source = unpacked(load(nodes), want_table=True)[0]
+    elif table_source and format.lists_nodes and table_source.suffix not in (".clu", ".csv"):
+        table_source = None
+    _check_options(source, format, options, has_table=table_source is not None)
+    if table_source is None or format.lists_nodes:
         source.refuse_blank()
-        file = GraphFile(source.path, kind, kind.read(source, None))
-        return file if nodes is None else _join_table(file, source, load(nodes))
-    if source.is_blank:
+    elif source.is_blank:
         note(f"{source.path} is empty, so there are no edges.")
-    table = _read_table(load(nodes), source)
-    return GraphFile(source.path, kind, kind.read(source, table), table)
+    table = None
+    if table_source and not (format.lists_nodes or is_parquet(source)):
+        table = _read_table(table_source, source, options)  # whose ids help to read the edges
+        options = replace(options, header_is_explained=table.was_told_header)
+    contents = format.read(source, table if table and table.id_column else None, options)
+    if table_source and not table:
+        keys = key_columns(contents, options.join, source).values()
+        words = "\n".join(map("\t".join, zip(*keys, strict=True)))
+        table = _read_table(table_source, Source(source.path, words, is_sheet=True), options)
+    elif contents.own_table and not table:
+        options = replace(options, id_column=contents.own_table[0], partial=True, header=True)
+        table = _read_table(source, Source(source.path, ""), options)
+        for name in contents.own_table[1:]:
+            table.attributes.pop(name, None)
+    if table is None:
+        return GraphFile(source.path, format, contents)
+    if format.lists_nodes:
+        return GraphFile(
+            source.path, format, contents, *join_to_nodes(source, contents, table, options)
+        )
+    if table.rival:
+        warn(
+            f"{table.path}: the edges are matched to the column {quoted(table.id_column)}, but "
+            f"{quoted(table.rival)} fits too. Say which holds their ids, as with "
+            f"{option('id_column', table.rival)}."
+        )
+    return GraphFile(source.path, format, contents, join_to_edges(source, contents, table, options))
 
 
-def _read_table(source: Source, graph: Source) -> NodeTable:
+def _format(source: Source, options: ReadOptions) -> Format:
+    if options.format is None:
+        return detect_format(source)
+    if options.format not in FORMATS:
+        raise DivmaxError(
+            f"{option('format')} must be one of {listed(FORMATS, 20)}, not {options.format!r}."
+        )
+    shown = None if source.text or source.is_blank else shown_format(source)
+    if shown and shown.name != options.format:
+        raise DivmaxError(
+            f"{source.path} is in the format {shown.name!r}; leave out {option('format')}."
+        )
+    return FORMATS[options.format]
+
+
+def _check_options(
+    source: Source, format: Format, options: ReadOptions, *, has_table: bool
+) -> None:
+    """Refuse an option that would have no effect."""
+    if options.ends and format.lists_nodes:
+        raise DivmaxError(f"{source.path} is no edge list, so leave out {option('ends')}.")
+    if options.join not in (None, "id") and not format.lists_nodes:
+        raise DivmaxError(
+            f"The nodes of {source.path} have only ids, so leave out {option('join')}; "
+            f"{option('id_column')} names the table's column that holds them."
+        )
+    for name in ("id_column", "join"):
+        if getattr(options, name) is not None and not has_table:
+            raise DivmaxError(
+                f"{option(name)} is about a node table; give one with {option('nodes')}."
+            )
+
+
+def _read_table(source: Source, graph: Source, options: ReadOptions) -> NodeTable:
     source.refuse_blank()
-    if (shown := shown_format(source)) and shown.lists_nodes:
-        raise DivmaxError(f"{source.path} is a graph file, but {option('nodes')} takes a table.")
-    return TableReader(source, GraphWords(graph)).read()
-
-
-def _join_table(file: GraphFile, source: Source, table_source: Source) -> GraphFile:
-    """Add a table's columns to a graph file's nodes, matched by id or else by name."""
-    contents = file.contents
-    columns = (contents.nodes, *contents.name_columns())
-    keys = [[str(key).strip() for key in column] for column in columns]
-    words = "\n".join("\t".join(row) for row in zip(*keys, strict=True))
-    table = _read_table(table_source, replace(source, text=words))
-    row_of = table.positions
-    best = max(keys, key=lambda column: len(row_of.keys() & column))
-    if missing := [key for key in best if key not in row_of]:
+    words = GraphWords(graph)
+    if is_parquet(source):
+        return read_parquet_table(source, words.early, options)
+    shown = shown_format(source)
+    if shown and shown.lists_nodes and (shown.name != "pajek" or _HAS_EDGES.search(source.text)):
         raise DivmaxError(
-            f"{table_source.path} lacks {counted(len(missing), 'node')} of {source.path}: "
-            f"{listed(missing, 5)}. Add a row for each."
+            f"{source.path} is in the format {shown.name!r}, but {option('nodes')} takes a table; "
+            "save it as CSV."
         )
-    rows = [row_of[key] for key in best]
-    if len(set(rows)) < len(rows):
-        shared = Counter(best).most_common(1)[0][0]
-        raise DivmaxError(
-            f"Several nodes of {source.path} are called {quoted(shared)}. "
-            f"List them by id in {table_source.path}."
-        )
-    if extra := len(row_of) - len(rows):
-        note(f"{table_source.path}: skipped {counted(extra, 'row')} with no node in the graph.")
-    for name in MARKS:
-        contents.node_attributes.pop(name, None)
-    for name, values in table.attributes.items():
-        contents.node_attributes[name] = [values[row] for row in rows]
-    return replace(file, table=table, table_rows=rows)
+    return TableReader(source, words, options).read()

@@ -1,40 +1,73 @@
 """The public reader."""
 
+from collections.abc import Sequence
+from types import EllipsisType
+
 import networkx as nx
 
 from .core.columns import row_of
+from .core.options import ReadOptions
 from .core.source import FilePath
 from .core.values import typed_columns
+from .layout import stored_layout
 from .read import read_file
-from .weights import default_weight, edge_weights, heaviest_edges, with_named_weight
+from .weights import chosen_weight, edge_weights, heaviest_edges, with_named_weight
 
 
 def read_graph(
-    path: FilePath, *, nodes: FilePath | None = None, merge: bool = True, format: str | None = None
+    path: FilePath,
+    *,
+    nodes: FilePath | None = None,
+    merge: bool = True,
+    format: str | None = None,
+    weight: str | int | EllipsisType | None = ...,
+    ends: Sequence[str | int] | None = None,
+    id_column: str | int | None = None,
+    join: str | None = None,
+    sep: str | None = None,
+    header: bool | None = None,
 ) -> nx.Graph:
-    """Read a graph from GML, GraphML, GEXF, an edge list or a Matrix Market file.
+    """Read a graph from a file, in any common format.
 
-    The format, the encoding, the separator and gzip are told from the content.
+    These are GML, GraphML, GEXF, Pajek, node-link JSON, Matrix Market, MATLAB and NumPy files, and
+    edge lists, adjacency lists, nomination sheets and matrices as text or in Excel, and Parquet.
+    The format, the encoding, the separator, gzip and zip are told from the content.
 
     Parameters
     ----------
     path : str or path-like
-        The graph file.
+        The graph file, or ``"-"`` for the standard input.
     nodes : str or path-like, optional
         A table of node attributes. It must list every node that has an edge. If it has no
-        header, its second column becomes the attribute ``"exposure"``.
+        header, its second or its only column becomes the attribute ``"exposure"``.
     merge : bool, default True
         Keep one undirected edge for each pair of different nodes: the heaviest one listed.
         If false, keep the edges as they are listed, so that repeats add up.
-    format : {"gml", "graphml", "gexf", "edgelist", "csv", "tsv", "mtx"}, optional
-        Overrides the detected format.
+    format : str, optional
+        Overrides the detected format: "gml", "graphml", "gexf", "edgelist", "csv", "tsv", "mtx",
+        "adjlist", "matrix", "pajek", "json", "mat", "npz" or "parquet".
+    weight : str, int or None, optional
+        The edge attribute, or the column's number from 1, that becomes ``"weight"``. With None,
+        no edge has one. By default it is detected.
+    ends : sequence of str or int, optional
+        The two columns of an edge list that hold the ends, by name or by number from 1. With more
+        than two, the first holds a node and the others its neighbours.
+    id_column : str or int, optional
+        The column of the node table that holds the ids.
+    join : str, optional
+        What of a graph file's nodes those ids match: ``"id"``, ``"label"`` or an attribute.
+    sep : str, optional
+        The character between the cells of an edge list or a node table.
+    header : bool, optional
+        Whether the first row of an edge list or a node table names the columns.
 
     Returns
     -------
     networkx.Graph
         With ``merge=False``, a `MultiGraph`, or a `MultiDiGraph` if the file is directed.
-        The nodes are the file's ids, which are strings in every format but GML. Whatever serves
-        as the weight, such as GML's ``value``, is also the edge attribute ``"weight"``.
+        The nodes are the file's ids, which are strings in every format but GML and JSON. Whatever
+        serves as the weight, such as GML's ``value``, is also the edge attribute ``"weight"``.
+        A layout that the file stores gives the node attributes ``"x"`` and ``"y"``.
 
     Raises
     ------
@@ -44,7 +77,7 @@ def read_graph(
     Notes
     -----
     Choices made on the way, such as taking a column for the weight, are logged at level INFO to
-    the logger ``"nx_divmax"``.
+    the logger ``"nx_divmax"``. Where another reading fits too, a warning names its argument.
 
     Examples
     --------
@@ -56,20 +89,23 @@ def read_graph(
     >>> list(G.edges(data="weight"))
     [('007', '7', 2)]
     """
-    file = read_file(path, nodes, format)
-    contents = file.contents
-    weight = default_weight(file)
-    edge_columns = typed_columns(with_named_weight(contents.edge_attributes, weight))
-    ends = contents.ends.tolist()
+    file = read_file(path, nodes, ReadOptions(format, ends, id_column, join, sep, header))
+    contents, name = file.contents, chosen_weight(file, weight)
+    edge_columns = typed_columns(with_named_weight(contents, name))
+    if weight is None:
+        edge_columns.pop("weight", None)
+    pairs = contents.ends.tolist()
     if merge:
         G = nx.Graph()
-        weights = None if weight is None else edge_weights(file, weight, signed=True)
+        weights = None if name is None else edge_weights(file, name, signed=True)
         kept = heaviest_edges(file, weights).tolist()
     else:
         G = nx.MultiDiGraph() if contents.directed else nx.MultiGraph()
-        kept = list(range(len(ends)))
+        kept = list(range(len(pairs)))
     ids, node_columns = contents.nodes, typed_columns(contents.node_attributes)
     G.graph.update(contents.graph_attributes)
     G.add_nodes_from((node, row_of(node_columns, i)) for i, node in enumerate(ids))
-    G.add_edges_from((ids[ends[i][0]], ids[ends[i][1]], row_of(edge_columns, i)) for i in kept)
+    G.add_edges_from((ids[pairs[i][0]], ids[pairs[i][1]], row_of(edge_columns, i)) for i in kept)
+    for node, (x, y) in stored_layout(contents).items():
+        G.nodes[node].update({"x": x, "y": y} | G.nodes[node])
     return G

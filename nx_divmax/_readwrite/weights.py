@@ -1,6 +1,6 @@
 """Choose the weights of the edges as they are listed, and merge the repeats."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from itertools import chain, islice
 from typing import Any
 
@@ -8,16 +8,19 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from .._errors import DivmaxError
+from .._errors import DivmaxError, option, warn
 from .._lib.arrays import Floats, with_data
-from .._lib.column_names import normalized
+from .._lib.column_names import WEIGHT_SYNONYMS, normalized
 from .._lib.notes import note
 from .._lib.wording import counted, listed, quoted
 from .._model.network import symmetric_adjacency
-from .core.packed import PackedColumn
+from .core.contents import Contents
+from .core.options import by_caller, find_name
+from .core.packed import ArrayColumn, PackedColumn
 from .core.values import looks_numeric, means_missing, parse_number, typed
 from .read import GraphFile
 
+_SPELLINGS = {"weight", *WEIGHT_SYNONYMS} - {"value"}
 # 1979 to 2103, in seconds, milliseconds, microseconds and nanoseconds.
 _UNIX_TIMES = [(3e8 * unit, 4.2e9 * unit) for unit in (1, 1e3, 1e6, 1e9)]
 
@@ -32,29 +35,49 @@ def default_weight(file: GraphFile) -> str | None:
             note(f"{file.path}: no edge has a 'weight', so {quoted(name)} is the weight.")
             return name
     if bare := file.contents.bare_column:
-        is_weight = file.format.name == "mtx" or _third_column_is_weight(file, attributes[bare])
+        is_weight = file.format.name == "mtx" or _bare_column_is_weight(file, bare)
         return bare if is_weight else None
     unused = [name for name in attributes if not name.lower().endswith("id")]
     if numeric := [name for name in unused if _is_numeric(attributes[name])]:
-        note(f"{file.path}: every edge has weight 1; --weight can name {listed(numeric)}.")
+        note(
+            f"{file.path}: every edge has weight 1; {option('weight')} can name {listed(numeric)}."
+        )
+        size = len(file.contents.nodes)
+        if 2 * len(file.contents.ends) >= size * (size - 1) > 2:  # there may be a row for each pair
+            for name in numeric:
+                if 0 in typed(list(attributes[name])):
+                    warn(
+                        f"{file.path} seems to list all pairs of nodes, and each counts as a tie. "
+                        "If "
+                        f"0 in {quoted(name)} means that there is none, pass "
+                        f"{option('weight', name)}."
+                    )
+                    break
     return None
 
 
-def with_named_weight(
-    attributes: Mapping[str, Iterable[Any]], weight: str | None
-) -> dict[str, list[Any]]:
+def chosen_weight(file: GraphFile, wanted: Any) -> str | None:
+    """Return the edge attribute for a name or a column's number; for ``...``, the default one."""
+    if wanted is ... or wanted is None:
+        return wanted and default_weight(file)
+    present = file.contents.edge_attributes
+    name = find_name(str(wanted), present) or file.contents.edge_column_names.get(str(wanted))
+    if name is None and len(file.contents.ends):
+        raise DivmaxError(
+            f"No edge of {file.path} has the attribute {quoted(wanted)}. "
+            f"Edge attributes present: {listed(present) or 'none'}."
+        )
+    return name
+
+
+def with_named_weight(contents: Contents, weight: str | None) -> dict[str, list[Any]]:
     """Return the edge attributes with the weight called "weight", as NetworkX and igraph expect."""
-    columns = {name: list(values) for name, values in attributes.items()}
+    columns = {name: list(values) for name, values in contents.edge_attributes.items()}
     if weight is not None:
         # "Weight" and "3" say nothing that "weight" does not, but "value" may be used by name.
-        columns["weight"] = typed(columns[weight] if weight == "value" else columns.pop(weight))
+        is_spare = weight == contents.bare_column or normalized(weight) in _SPELLINGS
+        columns["weight"] = typed(columns.pop(weight) if is_spare else columns[weight], codes=False)
     return columns
-
-
-def find_name(wanted: str, names: Iterable[str]) -> str | None:
-    """Return the name that is `wanted`, exactly or else in another letter case."""
-    matches = [name for name in names if name.lower() == wanted.lower()]
-    return wanted if wanted in matches else matches[0] if matches else None
 
 
 def edge_weights(file: GraphFile, name: str, *, signed: bool = False) -> Floats:
@@ -63,9 +86,9 @@ def edge_weights(file: GraphFile, name: str, *, signed: bool = False) -> Floats:
     With `signed`, negative weights pass, for a caller that may go on to ignore them.
     """
     column = file.contents.edge_attributes[name]
-    weights = column.floats() if isinstance(column, PackedColumn) else None
+    weights = column.floats() if isinstance(column, PackedColumn | ArrayColumn) else None
     if weights is None:
-        values = typed(list(column))
+        values = typed(list(column), codes=False)
         weights = np.array([_as_float(value) for value in values], dtype=float)
         if missing := values.count(None):
             note(f"{file.path}: the weight is 1 for {counted(missing, 'edge')} with none.")
@@ -78,7 +101,7 @@ def edge_weights(file: GraphFile, name: str, *, signed: bool = False) -> Floats:
         raise DivmaxError(
             f"{file.path}: the edge from {source} to {target} has the weight "
             f"{quoted(values[edge])}. Weights must be finite numbers, not negative and without "
-            "thousands separators. Correct it, or on the command line pass --unweighted."
+            f"thousands separators. Correct it, or pass {_unweighted()}."
         )
     return weights
 
@@ -130,37 +153,44 @@ def _first_of_each_pair(file: GraphFile, sorted_keys: NDArray[np.int64]) -> NDAr
     if repeats := int(len(first) - loops - np.count_nonzero(first)):
         note(
             f"{file.path}: merged {counted(repeats, 'repeated or opposite edge')}, keeping the "
-            "largest weight of each pair (--keep-repeats adds them up)."
+            f"largest weight of each pair ({by_caller('--keep-repeats', 'merge=False')} adds them "
+            "up)."
         )
     if loops:
         note(f"{file.path}: left out {counted(int(loops), 'self-loop')}.")
     return first
 
 
-def _third_column_is_weight(file: GraphFile, column: PackedColumn) -> bool:
+def _unweighted() -> str:
+    return by_caller("--unweighted", "weight=None")
+
+
+def _bare_column_is_weight(file: GraphFile, name: str) -> bool:
+    column, told = file.contents.edge_attributes[name], option("weight", name)
     numbers = column.floats()
     if numbers is None:
         cells = {cell for cell in chain.from_iterable(column.blocks()) if cell}
         words = sorted(cell for cell in cells if not looks_numeric(cell))
         if len(words) == len(cells):
-            note(f"{file.path}: column 3 is text, so every edge has weight 1.")
+            note(f"{file.path}: column {name} is text, so every edge has weight 1.")
             return False
         if not all(map(means_missing, words)):
             word = next(word for word in words if not means_missing(word))
             raise DivmaxError(
-                f"{file.path}: column 3 mixes numbers with text such as {quoted(word)}, so it may "
-                "or may not be the weight. Name the columns in a header, or on the command line "
-                "pass --weight 3 or --unweighted."
+                f"{file.path}: column {name} mixes numbers with text such as {quoted(word)}, so it "
+                "may "
+                f"or may not be the weight. Name the columns in a header, or pass {told} or "
+                f"{_unweighted()}."
             )
         numbers = np.array([_as_float(cell) for cell in cells])
     earliest, latest = numbers.min(where=numbers != 0, initial=np.inf), numbers.max()
     if any(low <= earliest <= latest <= high for low, high in _UNIX_TIMES):  # 0 is an unknown time
         note(
-            f"{file.path}: column 3 looks like Unix time, so every edge has weight 1 "
-            "(--weight 3 overrides this)."
+            f"{file.path}: column {name} looks like Unix time, so every edge has weight 1 "
+            f"({told} overrides this)."
         )
         return False
-    note(f"{file.path}: column 3 is the weight (--unweighted ignores it).")
+    note(f"{file.path}: column {name} is the weight ({_unweighted()} ignores it).")
     return True
 
 

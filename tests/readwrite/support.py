@@ -1,5 +1,6 @@
 """One small graph in each format, and short ways to read and to flip a file."""
 
+from nx_divmax._readwrite.core.options import ReadOptions
 from nx_divmax._readwrite.read import read_file
 from nx_divmax._readwrite.selection import select
 from nx_divmax._readwrite.write import Output
@@ -78,8 +79,9 @@ def sides(G, attr="exposure"):
     return {data.get("label", node): data.get(attr) for node, data in G.nodes(data=True)}
 
 
-def flipped(path, changes, *, nodes=None, output=None, **options):
+def flipped(path, changes, *, nodes=None, output=None, how=None, **options):
     """Write these changes as `flip` would, and return the path of the result."""
-    destination = Output.plan(select(read_file(path, nodes), **options), output, in_place=False)
-    destination.write(changes)
-    return destination.path
+    destination = Output.plan(
+        select(read_file(path, nodes, ReadOptions(**how or {})), **options), output, in_place=False
+    )
+    return destination.write(changes)

@@ -126,7 +126,7 @@ def test_an_unknown_time_does_not_make_times_weights(write):
 def test_a_column_with_another_name_is_offered_as_the_weight(write, notes):
     G = read_graph(write(EDGES.replace("weight", "calls")))
     assert G.edges["q", "r"] == {"calls": 2.5}
-    assert "--weight can name 'calls'" in notes.text
+    assert "weight can name 'calls'" in notes.text
 
 
 @pytest.mark.parametrize("headers", [("", ""), ("source,target\n", "tag,side\n")])
@@ -167,13 +167,10 @@ def test_an_empty_list_with_a_table_has_no_edges(write):
         (EDGES.replace("2.5", "NA"), None, "from 'q' to 'r' has the weight nan"),
         (EDGES.replace("2.5", "1_0"), None, "weight '1_0'"),
         ("p\tq\t1\xa0000\nq\tr\t$5\n", None, "has the weight"),
-        (BARE.replace("2.5", "heavy"), None, "--weight 3 or --unweighted"),
+        (BARE.replace("2.5", "heavy"), None, "weight='3' or weight=None"),
         ("p #a\n#a q\n", None, "line 2: this could be a comment or an edge"),
         ("p q {'weight': 1", None, "line 1: the {...} here is cut short"),
         ("% bip unweighted\n1 1\n", None, "bipartite"),
-        ("0 1 0 1\n1 0 1 0\n0 1 0 1\n1 0 1 0\n", None, "adjacency matrix"),
-        (",p,q,r,s\np,0,1,0,0\nq,1,0,1,0\nr,0,1,0,1\ns,0,0,1,0\n", None, "adjacency matrix"),
-        ("p q r s\nq r\nr s\n", TABLE, "adjacency list"),
         (BANNER + "4 4 5\n" + ENTRIES, None, "line 2: .* promises 5 entries, but 3"),
         (BANNER + "4 5 3\n" + ENTRIES, None, "not square"),
         (BANNER + "99999999999 99999999999 3\n" + ENTRIES, None, "over the limit"),

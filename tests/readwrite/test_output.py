@@ -52,6 +52,13 @@ def test_a_result_opens_everywhere(write, tmp_path, text, suffix):
         assert read_with_igraph(path).vs["exposure"] == [-1, 1, 1, 1]
 
 
+def link_or_skip(link, target):
+    try:
+        link.symlink_to(target)
+    except OSError:
+        pytest.skip("needs symbolic links")
+
+
 @pytest.fixture
 def awkward(tmp_path):
     G = nx.MultiDiGraph(title="a & b", node="x")
@@ -70,7 +77,8 @@ def test_awkward_names_values_and_edges_survive(awkward, tmp_path, notes, suffix
     for path in (first, second):
         for G in (read_graph(path, merge=False), NETWORKX[path.suffix[1:]](path)):
             assert list(sides(G)) == AWKWARD
-            assert {4e-05, 2**40, float("inf")} <= set(next(iter(G.nodes.values())).values())
+            values = set(map(str, next(iter(G.nodes.values())).values()))
+            assert {"4e-05", str(2**40), "inf"} <= values
             assert (G.is_directed(), G.size("value"), G.size("weight")) == (True, 28, 4)
         if path.suffix[1:] in IGRAPH:
             other = read_with_igraph(path)
@@ -97,7 +105,7 @@ def test_nested_values_are_flattened_and_losses_are_noted(write, tmp_path, notes
 @pytest.mark.parametrize(("suffix", "delimiter"), [("csv", ","), ("tsv", "\t")])
 def test_a_node_table_holds_no_formula(awkward, tmp_path, notes, suffix, delimiter):
     path = flipped(awkward, {"@n0": 1}, output=tmp_path / f"out.{suffix}")
-    with path.open(newline="", encoding="utf-8") as stream:
+    with path.open(newline="", encoding="utf-8-sig") as stream:
         rows = list(csv.DictReader(stream, delimiter=delimiter))
     assert [row["label"] for row in rows] == [*AWKWARD[:3], "'=1+1"]
     assert (rows[0]["id"], rows[0]["divmax_before"], rows[0]["divmax_flipped"]) == (
@@ -105,6 +113,7 @@ def test_a_node_table_holds_no_formula(awkward, tmp_path, notes, suffix, delimit
         "0",
         "1",
     )
+    assert path.read_bytes().startswith(b"\xef\xbb\xbf")  # or Excel would garble the names
     assert "no edges" in notes.text
     assert list(sides(read_graph(awkward, nodes=path)).items())[::3] == [
         (AWKWARD[0], 1),
@@ -140,7 +149,8 @@ def test_the_suffix_decides_on_gzip(write, tmp_path):
 )
 def test_bad_destinations(write, tmp_path, output, message):
     edges, table = write(EDGES), write(TABLE, "nodes")
-    (tmp_path / "link").symlink_to(table)
+    if output == "link":
+        link_or_skip(tmp_path / "link", table)
     with pytest.raises(DivmaxError, match=message):
         flipped(edges, {}, nodes=table, output=tmp_path / output)
     assert (edges.read_text(), table.read_text()) == (EDGES, TABLE)
@@ -167,10 +177,11 @@ def test_a_mark_cannot_be_the_exposure(write):
         flipped(flipped(write(GML), {5: 1}), {}, attr="divmax_flipped")
 
 
+@pytest.mark.skipif(os.name == "nt", reason="needs permission bits")
 def test_permissions_and_links_survive(write, tmp_path):
     old, link = write("old", "out"), tmp_path / "link"
     old.chmod(0o600)
-    link.symlink_to(old)
+    link_or_skip(link, old)
     flipped(write(GML), {}, output=link)
     assert (link.is_symlink(), stat.S_IMODE(old.stat().st_mode)) == (True, 0o600)
     assert "divmax_flipped" in old.read_text()

@@ -68,10 +68,6 @@ def test_a_scale_typed_as_text_fits_numbers(choose):
     assert choose({"v": "1 2 3 3"}, scale={"1": -1, "2": 0, "3": 1}).scale == {1: -1, 2: 0, 3: 1}
 
 
-def test_the_total_cost_leaves_out_what_never_changes(choose):
-    assert choose({"a": "0 0 1 1", "c": "0,5 2 inf 0"}, cost="c").total_cost() == 2.5
-
-
 @pytest.mark.parametrize(
     ("options", "index"),
     [

@@ -75,9 +75,11 @@ def test_the_content_tells_the_format(write, text, name):
         (bytes(range(32)) * 9, "not text"),
         (gzip.compress(GML.encode())[:-20], "truncated or damaged gzip"),
         (GML.encode("utf-16")[:-1], "line 15: truncated or damaged UTF-16"),
-        (b"*Vertices 2\n1 a\n2 b\n*Edges\n1 2\n", "Pajek"),
+        (b"version https://git-lfs.github.com/spec/v1\n", "git lfs pull"),
+        (b"\x80\x04\x95rest", "pickle"),
+        (b"MATLAB 7.3 MAT-file", "-v7"),
         (b"digraph G {\na -> b\n}", "DOT"),
-        (b'{"nodes": [], "links": []}', "JSON"),
+        (b'{"elements": []}', "not node-link"),
         (b"<!DOCTYPE html>\n<html></html>", "<html> is neither"),
     ],
 )
@@ -91,7 +93,7 @@ def test_bad_arguments(write, tmp_path):
     with pytest.raises(DivmaxError, match=r"Cannot read .*absent"):
         read_graph(tmp_path / "absent")
     with pytest.raises(DivmaxError, match="'gml', 'graphml'"):
-        read_graph(write(GML), format="pajek")
+        read_graph(write(GML), format="dot")
     with pytest.raises(DivmaxError, match="path of a file"):
         read_graph(nx.Graph())
     with pytest.raises(DivmaxError, match="takes a table"):

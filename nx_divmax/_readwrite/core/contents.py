@@ -1,16 +1,19 @@
 """What every reader returns and every writer takes."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Container, Hashable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from ..._errors import DivmaxError
 from ..._lib.notes import note
 from ..._lib.wording import counted, quoted
+from .packed import ArrayColumn
 from .source import Source
 from .values import name_attributes
 
@@ -19,6 +22,7 @@ FLIPPED = "divmax_flipped"
 MARKS = (BEFORE, FLIPPED)
 
 MAX_EMPTY_CELLS = 200_000_000
+MAX_DECLARED_NODES = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,7 @@ class Flips:
 
     attribute: str
     after: Mapping[int, Any]
+    new_rows: Mapping[str, Any] = field(default_factory=dict)  # by id, for nodes that a table lacks
 
 
 @dataclass(frozen=True)
@@ -35,7 +40,36 @@ class Original:
 
     source: Source
     format: str
-    edit: Callable[[Flips], bytes]
+    edit: Callable[[Flips], bytes] | None = None  # None if the file cannot be written back whole
+    editable: Container[str] | None = None  # the attributes that can be edited, if not all can
+
+
+@dataclass(frozen=True)
+class EdgeLayout:
+    """Where an edge list's data start, which columns are the ends, and the columns' names."""
+
+    start: int = 0
+    source: int = 0
+    target: int = 1
+    header: list[str] = field(default_factory=list)
+    separator: str = ""
+
+
+@dataclass(frozen=True)
+class NodeTable:
+    """The ids and attributes in a table of nodes."""
+
+    positions: dict[str, int]  # of the rows, by id
+    attributes: dict[str, list[Any]]
+    original: Original
+    id_column: str | None  # None if only its place says whose a row is; the ids then count from 0
+    rival: str | None = None  # another column that could as well hold the ids
+    has_header: bool = True
+    was_told_header: bool = False  # whether only the user's word made its first row a header
+
+    @property
+    def path(self) -> Path:
+        return self.original.source.path
 
 
 @dataclass
@@ -49,7 +83,11 @@ class Contents:
     directed: bool = False
     graph_attributes: dict[str, Any] = field(default_factory=dict)
     edge_column_names: dict[str, str] = field(default_factory=dict)  # by number, in an edge list
-    bare_column: str | None = None  # an edge list's third column, if no header names it
+    bare_column: str | None = None  # an edge list's column after the ends, if it has no name
+    layout: EdgeLayout | None = None
+    stranger_at: int | None = None  # where an edge list first names a node that its table lacks
+    numbered: bool = False  # the ids only count the rows of a matrix
+    own_table: list[str] | None = None  # a sheet's columns of ids, if its others are attributes
     original: Original | None = None
     unread: set[str] = field(default_factory=set)  # what only `original.edit` preserves
 
@@ -159,6 +197,26 @@ def check_sparsity(source: Source, empty_cells: int) -> None:
             f"{source.path} has so many rarely used attributes that their gaps exceed the limit "
             f"of {MAX_EMPTY_CELLS:,}; export it without them."
         )
+
+
+def declared_ids(source: Source, count: int, first: int) -> list[Hashable]:
+    """Return the ids of nodes that a file only counts."""
+    if count > MAX_DECLARED_NODES:
+        raise DivmaxError(
+            f"{source.path}: the size is over the limit of {MAX_DECLARED_NODES:,} nodes."
+        )
+    return [str(number) for number in range(first, first + count)]
+
+
+def matrix_contents(matrix: Any, nodes: list[Hashable], *, numbered: bool) -> Contents:
+    """Return the graph of an adjacency matrix. A symmetric one lists each edge once."""
+    matrix = sp.csr_array(matrix, dtype=float)
+    matrix.eliminate_zeros()
+    directed = bool((matrix != matrix.T).nnz)
+    entries = matrix.tocoo() if directed else sp.triu(matrix)
+    ends = np.column_stack((entries.row, entries.col)).astype(np.int32)
+    weights = {} if (entries.data == 1).all() else {"weight": ArrayColumn(entries.data)}
+    return Contents(nodes, {}, ends, weights, directed, numbered=numbered)
 
 
 def add_value(record: dict[str, Any], name: str, value: Any) -> None:

@@ -1,4 +1,4 @@
-"""A column of millions of cells, kept as text until somebody needs its values."""
+"""Columns of millions of cells, kept compact until somebody needs their values."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -57,3 +57,16 @@ class PackedColumn:
         shared: dict[str, str] = {}
         cells = [shared.setdefault(cell, cell) for block in self.blocks() for cell in block]
         return iter(typed(cells, decimal_comma=self._decimal_comma))
+
+
+class ArrayColumn:
+    """Numbers that stay in their array until somebody needs them one by one."""
+
+    def __init__(self, values: Any) -> None:
+        self.values = values
+
+    def floats(self) -> Floats | None:
+        return self.values.astype(float)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.values.tolist())

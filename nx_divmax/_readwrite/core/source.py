@@ -4,27 +4,36 @@ import codecs
 import gzip
 import io
 import re
+import sys
 import zlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import AnyStr
+from typing import Any, AnyStr
 
 from ..._errors import DivmaxError
 from ..._lib.notes import note
 
 FilePath = str | PathLike[str]
 
+STDIN = Path("-")
+
 MAX_NESTING = 100
-# A gzip file may expand to the larger of these two.
+# A packed file may expand to the larger of these two.
 MAX_EXPANDED_BYTES = 256 << 20
 MAX_EXPANSION_RATIO = 100
 
 _GZIP_MAGIC = b"\x1f\x8b"
+_BINARY_MAGIC = (b"PK\x03\x04", b"MATLAB 5.0", b"\x93NUMPY", b"PAR1\x15")
 _FOREIGN_MAGIC = {
-    b"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "a spreadsheet; save the sheet as CSV",
+    b"version https://git-lfs": "a Git LFS pointer, and not the data; fetch them with git lfs pull",
+    b"\xd0\xcf\x11\xe0": "an old or a locked spreadsheet; save it as .xlsx or CSV",
+    b"MATLAB 7.3": "in MATLAB's HDF5 format; save it with save(..., '-v7')",
+    **dict.fromkeys(
+        (b"\x80\x02", b"\x80\x03", b"\x80\x04\x95", b"\x80\x05\x95"),
+        "a pickle, which could run code and is never opened; save the graph as GraphML",
+    ),
     b"BZh91AY": "compressed with bzip2; unpack it first",
     b"\xfd7zXZ": "compressed with xz; unpack it first",
     b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it first",
@@ -52,14 +61,24 @@ class Source:
 
     path: Path
     text: str
-    encoding: str
-    byte_order_mark: bytes
-    gzipped: bool
+    encoding: str = "utf-8"
+    byte_order_mark: bytes = b""
+    gzipped: bool = False
+    binary: bytes = b""  # in place of the text, if the format is not text
+    table: Any = None  # in place of the text, an Arrow table that is already read
+    member: str = ""  # its name inside a zip archive
+    repack: Callable[[bytes], bytes] | None = None  # gives the archive with this member replaced
+    is_sheet: bool = False  # the text is a spreadsheet's cells, with tabs between them
+
+    @property
+    def suffix(self) -> str:
+        return format_suffix(Path(self.member or self.path))
 
     @property
     def is_blank(self) -> bool:
         """Whether there is nothing but white space."""
-        return not self.text or self.text.isspace()
+        has_data = self.binary or self.table is not None or self.path.is_dir()
+        return not has_data and (not self.text or self.text.isspace())
 
     def refuse_blank(self) -> None:
         if self.is_blank:
@@ -93,17 +112,38 @@ def load(path: FilePath) -> Source:
     if not isinstance(path, str | PathLike):
         raise DivmaxError(f"Give the path of a file, not a {type(path).__name__}.")
     path = Path(path)
+    if path == STDIN and (sys.stdin is None or sys.stdin.isatty()):
+        raise DivmaxError("'-' is the standard input, but nothing is piped to it. Name a file.")
     try:
-        content = path.read_bytes()
+        if path != STDIN and path.is_dir():
+            return Source(path, "")
+        content = sys.stdin.buffer.read() if path == STDIN else path.read_bytes()
     except OSError as error:
         raise DivmaxError(f"Cannot read {path}: {error.strerror}.") from None
+    return source_of(path, content)
+
+
+def source_of(path: Path, content: bytes) -> Source:
+    """Unpack and decode a file's bytes."""
     gzipped = content.startswith(_GZIP_MAGIC)
     if gzipped:
         content = _gunzip(path, content)
     for magic, kind in _FOREIGN_MAGIC.items():
         if content.startswith(magic):
             raise DivmaxError(f"{path} is {kind}.")
+    if content.startswith(_BINARY_MAGIC):
+        return Source(path, "", gzipped=gzipped, binary=content)
     return Source(path, *_decode(path, content), gzipped)
+
+
+def check_expansion(path: Path, packed: int, unpacked: int) -> None:
+    """Refuse a small file that would fill the memory, given its sizes in bytes."""
+    limit = max(MAX_EXPANDED_BYTES, MAX_EXPANSION_RATIO * packed)
+    if unpacked > limit:
+        raise DivmaxError(
+            f"{path} expands to more than the limit of {limit >> 20:,} MiB; "
+            "if you trust it, unpack it or save it without compression."
+        )
 
 
 def splice(text: AnyStr, edits: Iterable[tuple[int, int, AnyStr]]) -> AnyStr:
@@ -132,17 +172,12 @@ def space_before(text: AnyStr, offset: int) -> AnyStr:
 
 
 def _gunzip(path: Path, packed: bytes) -> bytes:
-    limit = max(MAX_EXPANDED_BYTES, MAX_EXPANSION_RATIO * len(packed))
     unpacked = io.BytesIO()
     try:
         with gzip.open(io.BytesIO(packed)) as stream:
             while chunk := stream.read(1 << 20):
                 unpacked.write(chunk)
-                if unpacked.tell() > limit:
-                    raise DivmaxError(
-                        f"{path} expands to more than the limit of {limit >> 20:,} MiB; "
-                        "if you trust it, unpack it first."
-                    )
+                check_expansion(path, len(packed), unpacked.tell())
     except (OSError, EOFError, zlib.error) as error:
         raise DivmaxError(f"{path} is a truncated or damaged gzip file: {error}.") from None
     return unpacked.getvalue()

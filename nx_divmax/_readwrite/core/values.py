@@ -43,6 +43,21 @@ def number_or_text(text: str) -> int | float | str:
     return text if number is None else number
 
 
+def plain_id(node: object) -> str:
+    """Return an id as text, with ``3.0`` and ``3e+00`` as ``3``. ``007`` stays as it is."""
+    text = str(node).strip()
+    if text.isdecimal() or not _REAL.fullmatch(text) or not ("." in text or "+" in text[1:]):
+        return text
+    number = float(text)
+    # Beyond this a real has lost digits, and could pass for another node.
+    return str(int(number)) if number.is_integer() and abs(number) < 2**53 else text
+
+
+def counts_up(cells: Sequence[str], start: int = 0) -> bool:
+    """Say whether the cells are 0, 1, 2 and so on, as pandas names columns and rows."""
+    return all(cell == str(number) for number, cell in enumerate(cells, start))
+
+
 def looks_numeric(text: str) -> bool:
     """Say whether `text` is a number in some locale, or an amount or a percentage."""
     text = unicodedata.normalize("NFKC", text).lstrip(_CURRENCIES).rstrip(f"{_CURRENCIES}%")
@@ -66,16 +81,18 @@ def name_attributes(attributes: Iterable[str]) -> list[str]:
     return [name for wanted in _NAME_ATTRIBUTES for name in names if name.lower() == wanted]
 
 
-def typed(values: Sequence[Any], *, decimal_comma: bool = False) -> list[Any]:
+def typed(values: Sequence[Any], *, decimal_comma: bool = False, codes: bool = True) -> list[Any]:
     """Turn a column's text into numbers or truth values, if all of it is one or the other.
 
     Blank text becomes None. Among numbers, ``NA`` and its like become NaN. Codes such as ``007``
-    stay text. So does ``1,234``, unless `decimal_comma` or another value shows what it means.
+    stay text, if there can be `codes`. So does ``1,234``, unless `decimal_comma` or another value
+    shows what it means.
     """
     texts = {value for value in values if isinstance(value, str)}
     meanings: dict[str, Any] = dict.fromkeys(text for text in texts if not text.strip())
     texts.difference_update(meanings)
-    meanings |= _as_numbers(texts, decimal_comma) or _as_truths(texts)
+    if not (codes and any(map(_CODE.fullmatch, texts))):
+        meanings |= _as_numbers(texts, decimal_comma) or _as_truths(texts)
     if not meanings:
         return list(values)
     return [meanings.get(value, value) if isinstance(value, str) else value for value in values]
@@ -117,7 +134,7 @@ def _as_numbers(texts: set[str], decimal_comma: bool) -> dict[str, Any]:
     numbers: dict[str, Any] = {}
     for text in texts:
         number = parse_number(text.replace(",", "."))
-        if _CODE.fullmatch(text) or (number is None and not means_missing(text)):
+        if number is None and not means_missing(text):
             return {}
         numbers[text] = math.nan if number is None else number
     if commas := [text for text in texts if "," in text]:

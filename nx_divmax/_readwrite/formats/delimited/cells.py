@@ -99,6 +99,6 @@ def _value(source: Source, match: re.Match[str], commented: bool) -> str:
 def _cell_pattern(separator: str) -> re.Pattern[str]:
     if separator == SPACE:
         return re.compile(rf"[ \t]*+(?P<cell>{_QUOTED}(?![^ \t\r\n])|[^ \t\r\n]++)")
-    end, pad = f"{separator}\r\n", _PADDING.replace(separator, "")
+    end, pad = f"{re.escape(separator)}\r\n", _PADDING.replace(separator, "")
     bare = f"(?:[{pad}]*+[^{pad}{end}]++)*+"
     return re.compile(f"[{pad}]*+(?P<cell>{_QUOTED}(?=[{pad}]*+(?![^{end}]))|{bare})[{pad}]*+")

@@ -3,7 +3,7 @@
 import ast
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from itertools import chain, count, zip_longest
 from typing import Any
@@ -12,18 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...._errors import option
-from ...._lib.column_names import named_ends
 from ...._lib.wording import quoted
 from ...core.columns import columns_of
-from ...core.contents import Contents, check_sparsity
+from ...core.contents import Contents, EdgeLayout, NodeTable, check_sparsity
 from ...core.packed import PackedColumn
-from ...core.source import Source, line_end
+from ...core.source import line_end
+from ...core.values import counts_up
 from .cells import COMMENT_SIGNS, Row, rows
-from .edge_shapes import check_shape, read_size_line
 from .grid import Grid, IdIndex
-from .header import EdgeHeader, EdgeLayout
-from .node_table import NodeTable
-from .sample import Sample, column_names, detect
+from .sample import Sample, column_names
 
 MAX_UNNAMED_COLUMNS = 32
 
@@ -31,35 +28,17 @@ _BLOCK_CHARACTERS = 1 << 18
 _NUMPY_SCALAR = re.compile(r"\bnp\.\w+\(([^()]*)\)")
 
 
-def read_edge_list(
-    separators: Sequence[str], source: Source, table: NodeTable | None, *, matrix: bool = False
-) -> Contents:
-    """Return the graph in an edge list. With a node table, its nodes are the table's."""
-    known = table.positions if table else None
-    sample = detect(
-        source, separators, lambda cells: bool(named_ends(cells)), 2, (known or {}).__contains__
-    )
-    size = read_size_line(sample, matrix_market=matrix)
-    layout = EdgeLayout(size.start) if size else EdgeHeader(sample, known).layout()
-    if not size:
-        check_shape(sample, layout, known)
-    reader = _EdgeReader(sample, layout, table)
-    if size and not table:
-        reader.positions.update({node: reader.positions[node] for node in size.nodes()})
-    contents = reader.read()
-    if size:
-        size.check(len(contents.ends))
-        contents.directed = size.directed
-    if table:
-        return replace(contents, node_attributes=table.attributes, original=table.original)
-    return contents
+class EdgeReader:
+    """The nodes are those of the table, if there is one, and then any that it lacks."""
 
-
-class _EdgeReader:
     def __init__(self, sample: Sample, layout: EdgeLayout, table: NodeTable | None) -> None:
         self.source, self.separator = sample.source, sample.separator
         self.layout, self.table = layout, table
-        self.positions = table.positions if table else defaultdict(count().__next__)
+        self.known = table.positions if table else {}
+        self.positions: dict[Any, int] = defaultdict(count(len(self.known)).__next__, self.known)
+        self.stranger_at: int | None = None
+        # Numbers that name the columns, as pandas' do, can also be an edge.
+        self.is_numbered = counts_up([name for name in layout.header if name])
         self.index = IdIndex(list(table.positions)) if table else None
         self.has_hashtags = any(node.startswith(COMMENT_SIGNS) for node in self.positions)
         self.max_width = len(layout.header) + MAX_UNNAMED_COLUMNS
@@ -72,6 +51,9 @@ class _EdgeReader:
         self.comments: dict[str, Row] = {}  # by their first word
         self.unread: set[str] = set()
         self.edges = 0
+
+    def add_nodes(self, nodes: Iterable[Hashable]) -> None:
+        self.positions.update({node: self.positions[node] for node in nodes})
 
     def read(self) -> Contents:
         text, start = self.source.text, self.layout.start
@@ -86,14 +68,18 @@ class _EdgeReader:
         self._check_comments()
         ends = np.frombuffer(self.ends, np.int32).reshape(-1, 2)
         contents = Contents(list(self.positions), {}, ends, {}, unread=self.unread)
+        contents.layout = replace(self.layout, separator=self.separator)
+        contents.stranger_at = self.stranger_at
         names = column_names(self.layout.header, max(self.columns, default=0) + 1)
         for i, column in self.columns.items():
             is_named = any(self.layout.header[i : i + 1])
-            if not column.is_blank and (i or is_named):  # an unnamed first column numbers the rows
+            numbers_rows = i == 0 and self.layout.header and not is_named
+            if not (column.is_blank or numbers_rows):
                 column.pad(self.edges)
                 contents.edge_attributes[names[i]] = column
                 contents.edge_column_names[str(i + 1)] = names[i]
-                if i == 2 and not is_named:
+                follows_ends = i == max(self.layout.source, self.layout.target) + 1
+                if follows_ends and (self.is_numbered or not is_named):
                     contents.bare_column = names[i]
         keys = dict.fromkeys(chain.from_iterable(self.dicts))
         check_sparsity(self.source, len(keys) * len(self.dicts) - sum(map(len, self.dicts)))
@@ -108,14 +94,14 @@ class _EdgeReader:
             return False
         if len(layout.header) > 2 and filled[:, len(layout.header) :].any():
             return False
-        if self.index:
-            sources, targets = (self.index.find(grid, column) for column in end_columns)
-            if sources is None or targets is None:
-                return False
-            ends = np.column_stack((sources, targets))
+        found = [self.index.find(grid, column) for column in end_columns] if self.index else []
+        if len(columns := [column for column in found if column is not None]) == 2:
+            ends = np.column_stack(columns)
+        elif self.index and (self.stranger_at is None or self.has_hashtags):
+            return False
         else:
             names = [grid.joined(column).split("\n") for column in end_columns]
-            if layout.header and layout.header[layout.source] in names[0]:
+            if not self.is_numbered and set(layout.header[layout.source :][:1]) & set(names[0]):
                 return False
             ends = self._positions_of(*names)
         for i in self._attribute_columns(grid.width):
@@ -154,12 +140,12 @@ class _EdgeReader:
                 return block, row.start
             if row.commented and self._is_comment(row):
                 self.comments.setdefault(row.cells[0], row)
-            elif row.cells != self.layout.header:  # as when files were joined
+            elif self.is_numbered or row.cells != self.layout.header:  # as when files were joined
                 block.append(self._checked_cells(row))
         return block, len(self.source.text)
 
     def _is_comment(self, row: Row) -> bool:
-        layout, first, known = self.layout, row.cells[0], self.positions
+        layout, first, known = self.layout, row.cells[0], self.known
         if not self.table:
             starts_with_a_node = 0 in (layout.source, layout.target)
             return starts_with_a_node or len(row.cells) != len(layout.header)
@@ -176,14 +162,11 @@ class _EdgeReader:
                 raise self.source.error(
                     row.start,
                     f"an edge needs two nodes, but this row is {quoted(self._line(row))}; "
-                    "complete it or remove it",
+                    f"complete it, or pass {option('format', 'adjlist')} if each row lists a "
+                    "node and all its neighbours",
                 )
-            if self.table and node not in self.positions:
-                raise self.source.error(
-                    row.start,
-                    f"the node {quoted(node)} is not in {self.table.source.path}; "
-                    "add it there or remove this edge",
-                )
+            if self.table and self.stranger_at is None and node not in self.known:
+                self.stranger_at = row.start
         if self.has_dicts:
             self.dicts.append(self._parse_dict(row))
             return row.cells[:2]

@@ -39,6 +39,8 @@ class Grid:
         """
         if "\0" in block or "\xa0" in block or ("'" in block and FORMULA_GUARD.search(block)):
             return None
+        if not separator.isascii():
+            return None
         data = _bytes_of(block.replace("\r\n", "\n").replace("\r", "\n").strip("\n"))
         cells = _spaced_cells(data) if separator == SPACE else _delimited_cells(data, separator)
         if cells is None:

@@ -1,45 +1,44 @@
 """Read a table of node attributes."""
 
 import re
-from dataclasses import dataclass
 from itertools import chain, zip_longest
-from typing import Any
 
 import numpy as np
 
-from ...._lib.column_names import ID_NAMES, normalized
+from ...._lib.column_names import normalized
 from ...._lib.notes import note
 from ...._lib.wording import quoted
-from ...core.contents import Original, check_sparsity
+from ...core.contents import NodeTable, Original, check_sparsity
+from ...core.id_column import find_id_column
+from ...core.options import ReadOptions
 from ...core.source import Source
 from ...core.values import has_decimal_comma, looks_numeric, typed_columns
-from .cells import Row, rows
-from .header import NodeHeader, names_columns
-from .sample import SEPARATORS, GraphWords, column_names, detect
+from .cells import SPACE, Row, rows
+from .node_header import NodeHeader, names_columns
+from .sample import SEPARATORS, GraphWords, Sample, column_names, detect
 from .table_edit import TableEditor
 
 _HASHTAG = re.compile(r"[#%][^\s#%]*[^\s#%:](?!\S)")
+_PARTITION = re.compile(
+    r"(?:\s|%.*|\*(?:partition|vector)\b.*)*+\*vertices\b[^\r\n]*", re.I
+)  # Pajek's
 _TOTALS = ("total", "totals", "grandtotal", "sum")
-
-
-@dataclass(frozen=True)
-class NodeTable:
-    """The ids and attributes in a delimited file."""
-
-    source: Source
-    positions: dict[str, int]  # of the rows, by id
-    attributes: dict[str, list[Any]]
-    original: Original
 
 
 class TableReader:
     """Reads a table, given the words of the graph file that it belongs to."""
 
-    def __init__(self, source: Source, words: GraphWords) -> None:
-        self.source, self.words = source, words
-        self.sample = detect(source, SEPARATORS, names_columns, 1, words.has_hashtag)
-        self.header, start = NodeHeader(self.sample, words).find()
+    def __init__(self, source: Source, words: GraphWords, options: ReadOptions) -> None:
+        self.source, self.words, self.options = source, words, options
+        partition = _PARTITION.match(source.text)
+        separators = [SPACE] if partition else SEPARATORS
+        self.sample = detect(source, separators, names_columns, 1, words.has_hashtag, options.sep)
+        if self.sample.width == 1 and not (partition or source.is_sheet):
+            self.sample = Sample.take(source, ",", words.has_hashtag)  # for the marks to come
+        self.finder = NodeHeader(self.sample, options.header, words)
+        self.header, start = (None, partition.end()) if partition else self.finder.find()
         self.rows = self._data_rows(start)
+        self.is_partition = bool(partition)
 
     def read(self) -> NodeTable:
         extents = chain.from_iterable((row.start, row.end, len(row.cells)) for row in self.rows)
@@ -52,10 +51,8 @@ class TableReader:
         columns = {name: list(next(transposed, [""] * len(self.rows))) for name in names}
         numbers_rows = not any(header[:1]) and self.sample.counts_rows(self.header)
         row_numbers = names[0] if numbers_rows else None
-        id_column = self._id_column(columns, row_numbers)
-        if normalized(id_column) != "id" and len(columns) > 2:
-            note(f"{self.source.path}: the node ids are in the column {quoted(id_column)}.")
-        positions = self._positions(columns.pop(id_column))
+        id_column, rival = self._id_column(columns, row_numbers)
+        ids = columns.pop(id_column) if id_column else list(map(str, range(len(self.rows))))
         filled = {
             name: [cell or None for cell in cells]
             for name, cells in columns.items()
@@ -64,14 +61,16 @@ class TableReader:
         separator = self.sample.separator
         decimal_commas = {name for name in filled if self._has_decimal_commas(columns[name])}
         editor = TableEditor(
-            self.source, separator, names, self.header, width - len(header), extent_array,
-            decimal_commas,
+            self.source, separator, names, id_column, self.header, width - len(header),
+            extent_array, decimal_commas,
         )  # fmt: skip
         attributes = typed_columns(filled, decimal_comma=separator == ";")
         format = {",": "csv", ";": "csv", "\t": "tsv"}.get(separator, "txt")
+        original = Original(self.source, format, None if self.source.is_sheet else editor.edit)
         return NodeTable(
-            self.source, positions, attributes, Original(self.source, format, editor.edit)
-        )
+            self._positions(ids), attributes, original, id_column, rival, bool(self.header),
+            self.finder.was_told,
+        )  # fmt: skip
 
     def _data_rows(self, start: int) -> list[Row]:
         found = list(rows(self.source, self.sample.separator, start))
@@ -107,7 +106,9 @@ class TableReader:
         """Return the names that the header gives, each above its column."""
         if not self.header:
             self._refuse_split_fractions()
-            return ["id", "exposure"]
+            if all(len(row.cells) == 1 for row in self.rows):
+                return ["exposure"]
+            return ["id", "exposure"] if self.options.id_column is None else []
         header = self.sample.header_cells(self.header)
         # R's write.table gives the row names no place in the header.
         has_row_names = all(len(row.cells) == len(header) + 1 for row in self.rows) and (
@@ -141,22 +142,16 @@ class TableReader:
             return True
         return any(has_decimal_comma(cell) for cell in cells if "," in cell)
 
-    def _id_column(self, columns: dict[str, list[str]], row_numbers: str | None) -> str:
-        """Return the best-named column among those whose values the graph file uses."""
-        if not self.header:
-            return "id"
-
-        def rank(name: str) -> int:
-            if normalized(name) in ID_NAMES:
-                return ID_NAMES.index(normalized(name))
-            return len(ID_NAMES) + (name == row_numbers)
-
-        names = sorted(columns, key=rank)
-        hits = {name: len(self.words.early.intersection(columns[name])) for name in names}
-        unique = (name for name in names[1:] if len(set(columns[name])) == len(self.rows))
-        candidates = [names[0], *unique] if 2 * hits[names[0]] <= max(hits.values()) else names[:1]
-        most = max(hits[name] for name in candidates)
-        return next(name for name in candidates if 2 * hits[name] > most or not most)
+    def _id_column(
+        self, columns: dict[str, list[str]], row_numbers: str | None
+    ) -> tuple[str | None, str | None]:
+        if self.is_partition:
+            return None, None
+        if not self.header and len(columns) > 1 and self.options.id_column is None:
+            return "id", None
+        return find_id_column(
+            self.source.path, columns, row_numbers, self.words.early, self.options
+        )
 
     def _positions(self, ids: list[str]) -> dict[str, int]:
         positions: dict[str, int] = {}

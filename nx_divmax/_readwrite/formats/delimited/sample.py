@@ -80,6 +80,11 @@ class Sample:
         """Return the rows under `row` that are neither comments nor copies of it."""
         return [item for item in self.plain if item.start > row.start and item.cells != row.cells]
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether these are all the rows of the file."""
+        return len(self.plain) < _SAMPLE_ROWS
+
     def rows_from(self, start: int) -> list[Row]:
         return [row for row in self.rows if row.start >= start]
 
@@ -120,11 +125,13 @@ class GraphWords:
         samples = [Sample.take(self._source, separator) for separator in SEPARATORS]
         return {cell for sample in samples for row in sample.plain for cell in row.cells if cell}
 
-    def has(self, word: str) -> bool:
+    def has(self, word: str, *, skip_first_line: bool = False) -> bool:
         escaped = re.escape(word)
         # The literal comes first, which lets the search skip ahead.
         pattern = f"{escaped}(?<!{_INSIDE_CELL}{escaped})(?!{_INSIDE_CELL})"
-        return bool(word) and re.search(pattern, self._source.text) is not None
+        text = self._source.text
+        start = line_end(text, 0) if skip_first_line else 0
+        return bool(word) and re.compile(pattern).search(text, start) is not None
 
     def has_hashtag(self, word: str) -> bool:
         """Say whether a word starts with a comment sign, but is a node."""
@@ -137,10 +144,23 @@ class GraphWords:
 
 
 def detect(
-    source: Source, separators: Sequence[str], is_header: _IsHeader, ids: int, is_node: IsNode
+    source: Source,
+    separators: Sequence[str],
+    is_header: _IsHeader,
+    ids: int,
+    is_node: IsNode,
+    given: str | None,
 ) -> Sample:
     """Choose the separator of a table whose rows hold `ids` node ids."""
+    if source.is_sheet:
+        return Sample.take(source, "\t", is_node)
     samples = [Sample.take(source, separator, is_node) for separator in separators]
+    if given:
+        # It is given once for two files, so it may be meant for the other.
+        sample = Sample.take(source, given, is_node)
+        shows_header = [_tidiness(item, is_header, ids)[0] for item in (sample, *samples)]
+        if _has_columns(sample) and shows_header[0] == any(shows_header):
+            return sample
     usable = [sample for sample in samples if _has_columns(sample)]
     fits = [
         sum(sum(map(is_node, row.cells)) >= ids for row in sample.body) / len(sample.body)
@@ -154,7 +174,7 @@ def detect(
         if sample is not spaced and not (spaced and _is_really_spaced(sample, spaced, ids))
     ]
     if not delimited:
-        return spaced or max(reversed(samples), key=lambda sample: sample.width)
+        return spaced or max(reversed(samples), key=_split_rows)
     return max(delimited, key=lambda sample: _tidiness(sample, is_header, ids))
 
 
@@ -162,8 +182,9 @@ def column_names(header: Sequence[str], width: int) -> list[str]:
     """Name every column; one that the header does not name is called by its number."""
     names: dict[str, None] = {}
     for column in range(width):
-        name = (header[column] if column < len(header) else "") or str(column + 1)
-        while name in names:
+        given = header[column] if column < len(header) else ""
+        name = given or str(column + 1)
+        while name in names or (not given and name in header):
             name += f" ({column + 1})"
         names[name] = None
     return list(names)
@@ -171,6 +192,10 @@ def column_names(header: Sequence[str], width: int) -> list[str]:
 
 def _has_columns(sample: Sample) -> bool:
     return 2 * sum(len(row.cells) > 1 for row in sample.body) >= len(sample.body) > 0
+
+
+def _split_rows(sample: Sample) -> int:
+    return sum(len(row.cells) > 1 for row in sample.plain or sample.rows)
 
 
 def _is_even(rows: Sequence[Row]) -> bool:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ...core.columns import as_text, flattened, renamed
 from ...core.contents import BEFORE, FLIPPED, MARKS, Contents, Flips
-from ...core.source import Source, splice
+from ...core.source import Source, line_end, splice
 from ...core.values import spell
 from .cells import Row, format_cell, rows, scan
 
@@ -23,6 +23,7 @@ class TableEditor:
     source: Source
     separator: str
     names: list[str]
+    id_column: str | None
     header: Row | None
     unnamed: int  # columns that the rows have beyond the end of the header
     extents: NDArray[np.int64]  # for each node: its row's start, end and number of cells
@@ -53,6 +54,20 @@ class TableEditor:
                     texts = {flips.attribute: new, BEFORE: before, FLIPPED: "1"}
                 cells = {columns[name]: text for name, text in texts.items() if name in columns}
                 yield from self._set_cells(row, cells)
+        if flips.new_rows:
+            yield self._new_rows(flips, list(columns))
+
+    def _new_rows(self, flips: Flips, names: list[str]) -> _Edit:
+        """Add a row for each changed node that the table lacks."""
+        text, comma = self.source.text, flips.attribute in self.decimal_commas
+        newline = next((end for end in ("\r\n", "\r") if end in text), "\n")
+        lines = ""
+        for node, after in flips.new_rows.items():
+            new = spell(after, decimal_comma=comma)
+            texts = {self.id_column: node, flips.attribute: new, FLIPPED: "1"}
+            lines += newline + self._appended([texts.get(name, "") for name in names])[1:]
+        end = line_end(text, int(self.extents[-1, 1]))
+        return end, end, lines
 
     def _set_cells(self, row: Row, texts: dict[int, str]) -> Iterator[_Edit]:
         edited = [i for i, cell in enumerate(row.cells) if texts.get(i, cell) != cell]
@@ -75,7 +90,10 @@ def format_table(separator: str, contents: Contents) -> str:
     columns = {"id": contents.nodes} | renamed(flattened(contents.node_attributes), {"id"})
     rows = [list(columns), *zip(*columns.values(), strict=True)]
     cells = ([format_cell(_cell_text(value), separator) for value in row] for row in rows)
-    return "".join(separator.join(row) + "\n" for row in cells)
+    text = "".join(separator.join(row) + "\n" for row in cells)
+    return (
+        text if text.isascii() else f"\ufeff{text}"
+    )  # only this mark tells Excel that it is UTF-8
 
 
 def _cell_text(value: Any) -> str:

@@ -9,7 +9,7 @@ from ...._errors import DivmaxError
 from ...._lib.wording import quoted
 from ...core.contents import BEFORE, FLIPPED, Collector, Contents, Flips, Original, add_value
 from ...core.source import MAX_NESTING, Source, space_before, splice
-from ...core.values import spell
+from ...core.values import parse_number, spell
 from . import syntax
 
 
@@ -108,21 +108,33 @@ class _Gml:
         return value
 
     def edit(self, flips: Flips) -> bytes:
-        edits = (
-            edit
-            for position, body in enumerate(self.node_bodies)
-            for edit in self._edit_node(body, flips.attribute, flips.after.get(position))
-        )
+        nodes = [self._fields(body) for body in self.node_bodies]
+        olds = [fields.get(flips.attribute) for fields, _ in nodes]
+        befores = [(old["string"] or old["word"]) if old else None for old in olds]
+        afters = {i: _token(value, befores[i] or "") for i, value in flips.after.items()}
+        # Gephi and Cytoscape type an attribute by its first value, and drop those of another type.
+        had_reals = any(_is_real(token) for token in befores)
+        if not had_reals and any(map(_is_real, afters.values())):
+            afters = {
+                i: _as_real(afters.get(i, old))
+                for i, old in enumerate(befores)
+                if old or i in afters
+            }
+        elif had_reals:
+            afters = {i: _as_real(token) for i, token in afters.items()}
+            befores = [token and _as_real(token) for token in befores]
+        edits: list[tuple[int, int, str]] = []
+        for i, (fields, end) in enumerate(nodes):
+            tokens: dict[str, str | None] = {flips.attribute: afters[i]} if i in afters else {}
+            tokens[BEFORE] = befores[i] if i in flips.after else None
+            tokens[FLIPPED] = str(int(i in flips.after))
+            edits += self._edit_node(fields, end, tokens)
         return self.source.encode(splice(self.source.text, edits), entities=True)
 
-    def _edit_node(self, body: int, attribute: str, after: Any) -> Iterator[tuple[int, int, str]]:
+    def _edit_node(
+        self, fields: dict[str, re.Match[str]], end: int, tokens: dict[str, str | None]
+    ) -> Iterator[tuple[int, int, str]]:
         text = self.source.text
-        fields, end = self._fields(body)
-        tokens: dict[str, str | None] = {BEFORE: None, FLIPPED: str(int(after is not None))}
-        if after is not None:
-            old = fields.get(attribute)
-            before = (old["string"] or old["word"]) if old else None
-            tokens = {attribute: _token(after, before or ""), **tokens, BEFORE: before}
         space = space_before(text, next(iter(fields.values())).start("key")) or " "
         for key, token in tokens.items():
             field = fields.get(key)
@@ -134,6 +146,8 @@ class _Gml:
                 yield start if keeps_comment else field.start(), field.end(), ""
             elif token:
                 yield end, end, f"{space}{key} {token}"
+        if text[end] == "]":  # which those two programs would take for part of a bare token
+            yield end, end, " "
 
     def _fields(self, body: int) -> tuple[dict[str, re.Match[str]], int]:
         """Return a node's own plain entries, and where its last entry ends."""
@@ -165,3 +179,12 @@ def _token(value: Any, old: str) -> str:
         return syntax.with_decimal_point(text) if isinstance(value, float) else text
     can_be_bare = old and value.isalpha() and syntax.word_value(value) == value
     return value if can_be_bare else syntax.format_value(value)
+
+
+def _is_real(token: str | None) -> bool:
+    number = parse_number(token or "")
+    return isinstance(number, float) and isfinite(number)
+
+
+def _as_real(token: Any) -> str:
+    return f"{token}.0" if isinstance(parse_number(token), int) else token

@@ -12,7 +12,7 @@ from ...._lib.notes import note
 from ...._lib.wording import quoted
 from ...core.columns import Columns, renamed, row_of, unused_id
 from ...core.contents import Contents
-from ...core.values import number_or_text, parse_truth
+from ...core.values import number_or_text, parse_truth, spell
 
 GAP = r"(?:\s++|\#[^\r\n]*+)*+"
 # Between a key and its value, #FF0000 is a colour and not a comment.
@@ -24,7 +24,7 @@ START = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _ENTITY = re.compile(r"&(?:#(\d{1,7})|#[xX]([0-9A-Fa-f]{1,6})|(\w{1,32}));", re.ASCII)
-_NEEDS_ENTITY = re.compile(r"[^ !#-%'-~]")
+_NEEDS_ENTITY = re.compile(r"[^ !#-%'-~]|\\\Z")  # a last backslash would seem to escape the quote
 _NAMED_ENTITIES = {'"': "&quot;", "&": "&amp;"}
 _GRAPH_KEYS = {"node", "edge", "directed", "multigraph"}
 _KEY = re.compile(r"[A-Za-z][0-9A-Za-z_]*")
@@ -55,13 +55,13 @@ def word_value(token: str) -> Any:
 
 
 def format_value(value: Any) -> str:
-    """Write a value in the ASCII form that NetworkX and igraph both read."""
-    if isinstance(value, int):
+    """Write a value in the ASCII form that NetworkX, igraph, Gephi and Cytoscape all read."""
+    if isinstance(value, int) and _fits_32_bits(value):
         return str(int(value))
     if not isinstance(value, float):
         return '"' + _NEEDS_ENTITY.sub(_entity, str(value)) + '"'
     if not math.isfinite(value):
-        return "NAN" if math.isnan(value) else "+INF" if value > 0 else "-INF"
+        return "+INF" if value > 0 else "-INF"
     return with_decimal_point(repr(float(value)))
 
 
@@ -79,13 +79,14 @@ def format_key(name: str) -> str:
 def format_gml(contents: Contents) -> str:
     """Return GML with integer ids and distinct labels, as igraph and NetworkX require."""
     nodes = contents.nodes
-    keeps_ids = all(type(node) is int and abs(node) < 2**31 for node in nodes)
+    keeps_ids = all(type(node) is int and _fits_32_bits(node) for node in nodes)
     ids = nodes if keeps_ids else range(len(nodes))
     columns = renamed(_with_labels(contents, keeps_ids), {"id"}, format_key)
     edge_columns = dict(contents.edge_attributes)
     if "value" in edge_columns and "weight" not in edge_columns:
         edge_columns["weight"] = [1] * len(contents.ends)  # or "value" would be taken for it
     edge_columns = renamed(edge_columns, {"source", "target", "key"}, format_key)
+    columns, edge_columns = _of_one_type(columns), _of_one_type(edge_columns)
     graph = renamed(contents.graph_attributes, _GRAPH_KEYS, format_key)
     lines = ["graph [", f"  directed {int(contents.directed)}"]
     pairs = np.unique(contents.pair_keys(ordered=contents.directed))
@@ -98,6 +99,24 @@ def format_gml(contents: Contents) -> str:
         entries = {"source": ids[source], "target": ids[target]} | row_of(edge_columns, i)
         lines.append(f"  edge [ {' '.join(_entries(entries.items()))} ]")
     return "\n".join([*lines, "]", ""])
+
+
+def _fits_32_bits(number: int) -> bool:
+    return abs(number) < 2**31
+
+
+def _of_one_type(columns: Columns) -> Columns:
+    """Gephi and Cytoscape type an attribute by its first value, and drop those of another type."""
+    result = {}
+    for name, values in columns.items():
+        plain = [v for v in values if isinstance(v, int | float | str) and v == v]
+        integers = [value for value in plain if isinstance(value, int)]
+        has_reals = any(isinstance(value, float) for value in plain)
+        is_exact = all(abs(v) < 2**53 if has_reals else _fits_32_bits(v) for v in integers)
+        is_text = not is_exact or any(isinstance(value, str) for value in plain)
+        convert: Any = spell if is_text else float if has_reals else int
+        result[name] = [convert(v) if isinstance(v, int | float) and v == v else v for v in values]
+    return result
 
 
 def _with_labels(contents: Contents, keeps_ids: bool) -> Columns:
@@ -122,7 +141,7 @@ def _entries(items: Iterable[tuple[str, Any]]) -> Iterator[str]:
             if isinstance(value, dict):
                 inner = [(format_key(str(name)), item) for name, item in value.items()]
                 yield " ".join([key, "[", *_entries(inner), "]"])
-            elif value is not None:
+            elif value is not None and value == value:  # NaN is a gap, and not all read its token
                 yield f"{key} {format_value(value)}"
 
 

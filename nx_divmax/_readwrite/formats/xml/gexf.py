@@ -2,11 +2,10 @@
 
 from itertools import starmap
 
-from ...._errors import DivmaxError
 from ...._lib.notes import note
 from ...._lib.wording import listed
 from ...core.columns import Columns, as_text, renamed, row_of
-from ...core.contents import Contents, Flips, add_value
+from ...core.contents import Contents, Original, add_value
 from ...core.source import Source
 from ...core.values import number_or_text
 from .edit import Element, XmlEditor, format_element
@@ -117,14 +116,11 @@ class Gexf(XmlGraph):
             if "pid" in given:
                 self._parents.add(given["pid"])
 
-    def edit(self, flips: Flips) -> bytes:
-        declared = {item.name for item in self.declarations["node"].values()}
-        if flips.after and flips.attribute not in declared:
-            raise DivmaxError(
-                f"{flips.attribute!r} is not an <attribute> of {self.source.path}, so it cannot "
-                "be changed there; write to another format."
-            )
-        return super().edit(flips)
+    def read(self) -> Contents:
+        contents = super().read()
+        declared = {item.name for item in self.declarations["node"].values()}  # unlike the label
+        contents.original = Original(self.source, self.root, self.edit, declared)
+        return contents
 
     def declare(self, editor: XmlEditor, declarations: list[Declaration]) -> None:
         added = [format_attribute(item, self.prefix) for item in declarations]

@@ -5,6 +5,7 @@ from itertools import starmap
 from ...core.columns import row_of
 from ...core.contents import Contents, add_value
 from ...core.source import Source
+from ...core.values import parse_number
 from .edit import Element, XmlEditor, escape, format_element
 from .graph import PROLOGUE, XmlGraph, declared_columns
 from .stream import Declaration, Record
@@ -37,6 +38,8 @@ class GraphML(XmlGraph):
             self._data_has_markup = True
             if tag.endswith(":NodeLabel"):
                 self.text.clear()
+            elif tag.endswith(":Geometry") and self.open_records:
+                self.open_records[-1].values.setdefault("graphics", _centre(attributes))
             return
         self.text.clear()
         if tag in ("data", "default"):
@@ -136,6 +139,12 @@ class GraphML(XmlGraph):
             editor.insert_after(node.holders[-1][1], added)
         else:
             editor.append(node.element, added)
+
+
+def _centre(geometry: dict[str, str]) -> dict[str, float]:
+    """Return the middle of a box that yEd drew, as its GML gives it."""
+    x, y, w, h = (parse_number(geometry.get(key, "")) or 0 for key in ("x", "y", "width", "height"))
+    return {"x": x + w / 2, "y": y + h / 2}
 
 
 def format_key(key: Declaration, domain: str, prefix: str = "") -> str:

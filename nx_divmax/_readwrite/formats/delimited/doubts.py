@@ -1,0 +1,89 @@
+"""Signs that an edge list would be read without an error, but wrongly."""
+
+import re
+from collections import Counter
+from collections.abc import Container
+from itertools import chain
+
+import numpy as np
+
+from ...._errors import DivmaxError, option, warn
+from ...._lib.column_names import WEIGHT_SYNONYMS, named_ends
+from ...._lib.wording import quoted
+from ...core.contents import Contents, EdgeLayout
+from ...core.options import by_caller
+from ...core.source import Source
+from ...core.values import counts_up
+from .header import has_name
+from .sample import Sample
+
+_FEWEST_ROWS = 5  # below this, any pattern can be chance
+
+
+def check_separator(sample: Sample) -> None:
+    """Refuse rows that no known separator splits."""
+    if not sample.plain or any(len(row.cells) > 1 for row in sample.body):
+        return
+    signs = Counter(chain.from_iterable(set(re.findall(r"\W", r.cells[0])) for r in sample.body))
+    common = [sign for sign, rows in signs.items() if rows == len(sample.body)]
+    if common or all(len(row.cells) == 1 for row in sample.plain):
+        sign = next((sign for sign in common if sign not in ".-"), "")
+        told = by_caller(f'--sep "{sign}"', f"sep={sign!r}") if sign else option("sep")
+        row = sample.body[0]
+        raise sample.source.error(
+            row.start,
+            f"no known separator splits {quoted(row.cells[0])} into two nodes; name it with {told}",
+        )
+
+
+def check_ends(sample: Sample, layout: EdgeLayout, known: Container[str]) -> None:
+    """Refuse ends that are mostly no nodes of the table, while two other columns are."""
+    data = [row for row in sample.rows_from(layout.start) if not row.commented]
+    columns = [{row.cell(i) for row in data} for i in range(min(sample.width, 100))]
+    shares = [sum(cell in known for cell in cells) / max(len(cells), 1) for cells in columns]
+    full = [i for i, cells in enumerate(columns) if shares[i] == 1 and len(cells) > 2]
+    ends = [end for end in (layout.source, layout.target) if end < len(shares)]
+    if len(full) > 1 and not named_ends(layout.header) and any(shares[end] < 1 for end in ends):
+        stray = next(end for end in ends if shares[end] < 1)
+        # One missing node does not make a column of weights an end.
+        if (
+            shares[stray] < 0.5
+            or counts_up([row.cell(stray) for row in data], 1)
+            or counts_up([row.cell(stray) for row in data])
+        ):
+            raise DivmaxError(
+                f"{sample.source.path}: column {stray + 1} holds values that are no nodes of the "
+                f"table, but columns {full[0] + 1} and {full[1] + 1} hold only nodes. If those are "
+                f"the ends, pass {option('ends', (full[0] + 1, full[1] + 1))}."
+            )
+
+
+def doubt_ends(source: Source, contents: Contents, *, has_table: bool) -> None:
+    """Speak up if column 3 is more like a column of nodes than column 1 is."""
+    layout, name = contents.layout, contents.edge_column_names.get("3")
+    if not (layout and name) or len(contents.ends) < _FEWEST_ROWS or named_ends(layout.header):
+        return
+    if has_name([name], ("weight", *WEIGHT_SYNONYMS)):
+        return
+    first, second = (np.bincount(end, minlength=len(contents.nodes)) > 0 for end in contents.ends.T)
+    is_few = 3 * first.sum() <= second.sum() + 1  # as a wave or a layer is
+    is_apart = not (first & second).any()  # as a time is
+    is_count = first.sum() == len(contents.ends)  # as a row's number is
+    if not (is_few or is_apart or is_count):
+        return
+    cells = list(chain.from_iterable(contents.edge_attributes[name].blocks()))
+    ids = [contents.nodes[i] for i in contents.ends[:, 1].tolist()]
+    third, nodes = set(cells), set(contents.nodes if has_table else ids)
+    if len(third & nodes) < len(third) * (1 if has_table else 0.5) or 2 * len(third) < second.sum():
+        return
+    if len(third) < 3 or any(map(str.__eq__, cells, ids)):
+        return  # weights would equal a node's number now and then
+    doubt = (
+        f"{source.path}: the ends may be in columns 1 and 2, or in 2 and 3. "
+        f"Say which with {option('ends', (1, 2))} or {option('ends', (2, 3))}."
+    )
+    if is_count and not is_apart:
+        doubt += f" If each row lists a node's neighbours, pass {option('format', 'adjlist')}."
+    elif has_table and len(third | set(ids)) > (first | second).sum() - bool(layout.header):
+        raise DivmaxError(doubt)
+    warn(f"{doubt} Columns 1 and 2 are taken.")
