@@ -98,7 +98,7 @@ def _load(source: Source) -> Any:
     if source.table is not None:
         return source.table
     if not source.binary and not any(map(_is_part, source.path.rglob("*"))):
-        raise DivmaxError(f"{source.path} is a folder without Parquet files; name a file in it.")
+        raise DivmaxError(f"Cannot read {source.path}: it is a folder without Parquet files.")
     parquet = required("pyarrow.parquet", "parquet", source)
     import pyarrow as pa
     import pyarrow.dataset as ds
