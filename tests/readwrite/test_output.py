@@ -2,14 +2,19 @@ import csv
 import errno
 import gzip
 import os
+import re
 import stat
 import warnings
+from pathlib import Path
 
 import igraph
 import networkx as nx
 import pytest
 
 from nx_divmax import DivmaxError, read_graph
+from nx_divmax._readwrite.read import read_file
+from nx_divmax._readwrite.selection import select
+from nx_divmax._readwrite.write import Output
 from tests.readwrite.support import (
     EDGES,
     GEXF,
@@ -195,3 +200,40 @@ def test_a_pipe_is_written_to_and_not_replaced(write, tmp_path):
         flipped(write(GML), {}, output=pipe)
         assert "divmax_flipped" in reader.read()
     assert pipe.is_fifo()
+
+
+def test_gml_holds_one_type_in_each_attribute(write, tmp_path):
+    text = flipped(write(GML.replace("1 ]", "1]")), {5: 0.5, 0: -1}).read_text()
+    assert re.findall(r"exposure (\S+)", text) == ["-1.0", "0.5", "1.0", "-1.0"]
+    assert "divmax_flipped 1 ]" in text
+    rows = "p,1,1,NaN,x\\\nq,0.5,2147483648,3,1\nr,1,2,4,y\ns,-1,3,5,z\n"
+    table = write("id,exposure,user,age,bio\n" + rows, "nodes")
+    G = nx.read_gml(path := flipped(write(EDGES), {}, nodes=table, output=tmp_path / "out.gml"))
+    for name, kind in {"exposure": float, "user": str, "age": int}.items():
+        assert set(map(type, nx.get_node_attributes(G, name).values())) == {kind}
+    assert (G.nodes["p"]["bio"], '\\"' in path.read_text()) == ("x\\", False)
+
+
+def test_a_result_whose_place_fails_is_saved_under_another_name(write, tmp_path, monkeypatch):
+    def replace(self, target, replace=Path.replace):
+        if target.name == "open.gml":
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return replace(self, target)
+
+    monkeypatch.setattr(Path, "replace", replace)
+    with pytest.warns(UserWarning, match="Permission denied.* instead"):
+        path = flipped(write(GML), {5: 1}, output=write("old", "open.gml"))
+    assert (path.parent, path.suffix, sides(read_graph(path))["q"]) == (tmp_path, ".gml", 1)
+
+
+def test_what_cannot_be_written_is_refused_by_the_plan(write, tmp_path):
+    gexf = write(re.sub(r'<node id="(.)"', r'\g<0> label="a"', GEXF).replace('"a"', '"b"', 1))
+    selection = select(read_file(gexf), attr="label")
+    for output, message in ((None, "not an <attribute>"), (tmp_path / "x.jpg", "Cannot write")):
+        with pytest.raises(DivmaxError, match=message):
+            Output.plan(selection, output, in_place=False)
+
+
+def test_a_table_without_a_header_is_said_to_get_no_marks(write, notes):
+    flipped(write(EDGES), {"q": 1}, nodes=write(TABLE.partition("\n")[2], "nodes"))
+    assert "gets no divmax_before" in notes.text

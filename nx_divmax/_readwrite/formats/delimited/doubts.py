@@ -87,3 +87,13 @@ def doubt_ends(source: Source, contents: Contents, *, has_table: bool) -> None:
     elif has_table and len(third | set(ids)) > (first | second).sum() - bool(layout.header):
         raise DivmaxError(doubt)
     warn(f"{doubt} Columns 1 and 2 are taken.")
+
+
+def doubt_spellings(source: Source, contents: Contents) -> None:
+    """Warn of 3 beside 3.0, which pandas writes where only one column has gaps."""
+    reals = {node[:-2] for node in map(str, contents.nodes) if node.endswith(".0")}
+    if reals and (twice := next((node for node in contents.nodes if node in reals), None)):
+        warn(
+            f"{source.path} has the nodes {quoted(twice)} and {quoted(f'{twice}.0')}. If they are "
+            f"one, spell them alike, or list it once in a table given with {option('nodes')}."
+        )

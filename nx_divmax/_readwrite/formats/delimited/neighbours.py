@@ -140,7 +140,7 @@ def _nomination_columns(
     unique = [i for i in fits if len(set(cells[i])) == len(data)]
     if not fits:
         return None
-    ego = max(unique, key=lambda i: (fits[i] > 0, stems[i] in ID_NAMES), default=own[0])
+    ego = max(unique or fits, key=lambda i: (fits[i] > 0, stems[i] in ID_NAMES, len(set(cells[i]))))
     firsts = set(map(plain_id, cells[ego]))
     groups: dict[str, list[int]] = defaultdict(list)
     for i, stem in enumerate(stems):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ...._lib.column_names import normalized
 from ...core.contents import FLIPPED
 from ...core.values import counts_up
 from .cells import SPACE, Row
@@ -30,7 +31,12 @@ class NodeHeader(HeaderFinder):
 
     def certain(self) -> Row | None:
         for row in self.head:
-            if FLIPPED in row.cells:
+            starts_with_id = row is self.head[0] and normalized(row.cells[0]) == "id"
+            if FLIPPED in row.cells or (
+                starts_with_id
+                and not self.words.has(row.cells[0])
+                and self.sample.width == len(row.cells)
+            ):
                 return row
             is_numbered = row is self.head[0] and len(row.cells) > 1 and counts_up(row.cells)
             if self.is_pandas_header(row) or (is_numbered and self._id_recurs(row)):

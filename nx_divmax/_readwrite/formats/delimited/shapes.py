@@ -11,7 +11,7 @@ from ...core.contents import Contents, EdgeLayout, NodeTable, declared_ids
 from ...core.options import ReadOptions, find_columns
 from ...core.source import Source
 from ...core.values import counts_up, plain_id
-from .doubts import check_ends, check_separator, doubt_ends
+from .doubts import check_ends, check_separator, doubt_ends, doubt_spellings
 from .edge_header import EdgeHeader
 from .edge_list import EdgeReader
 from .matrix import read_matrix
@@ -72,6 +72,8 @@ def read_delimited(
     if may_guess:
         check_ends(sample, layout, known)
     contents = EdgeReader(sample, layout, table).read()
+    if not table:
+        doubt_spellings(source, contents)
     if may_guess:
         doubt_ends(source, contents, has_table=bool(table))
     return contents
