@@ -11,7 +11,8 @@ from .parts import Parts
 # A solver starts with its best nodes, and then asks for those that can earn half their price.
 _LOWEST_SHARE_OF_WORTH = 1 / 3
 # The nodes fetched in advance may have this many times the degree of those asked for.
-_MOST_VOLUME_IN_ADVANCE = 8
+_MOST_IN_ADVANCE = 8
+_FEWEST_NODES = 2000  # however small the budget, the greedy methods look at about this many
 # What a solve takes for each tie of its kernel, with all copies and up to two moves for a node.
 _BYTES_PER_EDGE = 400
 
@@ -61,12 +62,13 @@ class Kernel:
         """The nodes of the highest worth, down to well below that of the needed ones."""
         worth = degree if self.worth is None else self.worth
         lowest = worth.min(where=needed & (worth > 0), initial=np.inf)
-        rows = np.flatnonzero(worth >= _LOWEST_SHARE_OF_WORTH * lowest)
+        last = max(len(worth) - _FEWEST_NODES, 0)
+        lowest = min(_LOWEST_SHARE_OF_WORTH * lowest, np.partition(worth, last)[last])
+        rows = np.flatnonzero((worth >= lowest) & (worth > 0))
         rows = rows[np.argsort(-worth[rows], kind="stable")]
+        count = np.searchsorted(np.cumsum(degree[rows]), _MOST_IN_ADVANCE * degree[needed].sum())
         likely = np.zeros(len(needed), dtype=bool)
-        likely[rows[np.cumsum(degree[rows]) <= _MOST_VOLUME_IN_ADVANCE * degree[needed].sum()]] = (
-            True
-        )
+        likely[rows[: max(int(count), _FEWEST_NODES)]] = True
         return likely
 
 

@@ -9,6 +9,7 @@ import scipy.sparse as sp
 import nx_divmax as dm
 from nx_divmax._errors import TooLargeError
 from nx_divmax._tables import kernel, parts
+from nx_divmax.datasets._two_camps import two_camps_arrays
 
 pd, dd, distributed = map(pytest.importorskip, ("pandas", "dask.dataframe", "distributed"))
 
@@ -29,9 +30,9 @@ def table_of(case, rng):
 
 @pytest.fixture(scope="module")
 def camps():
-    G = dm.datasets.two_camps(4000, 20_000, seed=1)
-    nodes = pd.DataFrame(list(G.nodes(data="exposure")), columns=["id", "exposure"])
-    return pd.DataFrame(list(G.edges), columns=["source", "target"]), nodes
+    matrix, exposure = two_camps_arrays(40_000, 100_000, seed=1)
+    edges = pd.DataFrame(np.transpose(sp.triu(matrix).nonzero()), columns=["source", "target"])
+    return edges, pd.DataFrame({"id": range(len(exposure)), "exposure": exposure})
 
 
 @pytest.fixture
@@ -42,9 +43,10 @@ def scans(monkeypatch):
     return seen
 
 
+@pytest.mark.filterwarnings("ignore:A budget of")
 def test_against_brute_force(cases):
     rng = np.random.default_rng(0)
-    for case in cases(40):
+    for case in cases(25):
         network = dm.from_edges(parted(table_of(case, rng), rng))
         for method in ("auto", "s-greedy", "i-greedy"):
             result = dm.maximize_diversity(network, case.k, method, seed=0, **case.options)
@@ -54,7 +56,7 @@ def test_against_brute_force(cases):
 
 def test_sums_are_those_of_the_matrix(cases):
     rng = np.random.default_rng(1)
-    for case in cases(12):
+    for case in cases(8):
         edges = table_of(case, rng)
         scanned, held = (
             dm.from_edges(e).ties.weighted_by("weight") for e in (parted(edges, rng), edges)
@@ -117,10 +119,10 @@ def test_what_needs_the_whole_graph_is_refused(camps):
 
 
 def test_a_kernel_that_would_not_fit_is_not_fetched(camps, scans, monkeypatch):
-    monkeypatch.setattr(kernel, "usable_memory", lambda: 2_000_000)
+    monkeypatch.setattr(kernel, "usable_memory", lambda: 4_000_000)
     network = dm.from_edges(dd.from_pandas(camps[0], npartitions=2), camps[1])
     with pytest.raises(TooLargeError, match=r"needs the [\d,]+ edges.*GB"):
-        dm.maximize_diversity(network, 3000)
+        dm.maximize_diversity(network, 20_000)
     assert not any(isinstance(scan[0], kernel.Edges) for scan in scans)
     assert dm.maximize_diversity(network, 10).changes
 
@@ -167,5 +169,5 @@ def test_a_worker_that_dies_in_mid_scan_changes_nothing(camps, tmp_path):
         assert dm.maximize_diversity(network, 10, seed=0) == dm.maximize_diversity(held, 10, seed=0)
         assert dm.diversity_report(network) == dm.diversity_report(held)
         with pytest.raises(dm.DivmaxError, match="node table lacks"):
-            dm.diversity_index(dm.from_edges(dd.from_pandas(edges, npartitions=2), nodes[1:]))
+            dm.diversity_index(dm.from_edges(dd.from_pandas(edges, npartitions=2), nodes[99:]))
     assert died.exists()

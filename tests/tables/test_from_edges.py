@@ -57,7 +57,7 @@ def test_categorical_and_nullable_ids(name):
 
 @each_library
 def test_weights(table):
-    columns = {"Weight": [1, 2, 9, 9, 0.5, 9], "calls": [1, 1, 1, 1, 5, 1], "sign": [-1] * 6}
+    columns = {"Weight": [1.0, 2, 9, 9, 0.5, 9], "calls": [1, 1, 1, 1, 5, 1], "sign": [-1] * 6}
     network = dm.from_edges(table(EDGES | columns), table(NODES))
     for weight, index in (("weight", 14), ("calls", 28), (None, INDEX)):
         assert dm.diversity_index(network, weight=weight) == index
