@@ -8,7 +8,14 @@ import click
 
 import nx_divmax as dm
 from nx_divmax._gateway.answers import check_picture_path, require_matplotlib
-from nx_divmax._gateway.files import ReadOptions, Selection, read_file, select
+from nx_divmax._gateway.files import (
+    ReadOptions,
+    Selection,
+    dask_client,
+    read_file,
+    read_in_parts,
+    select,
+)
 
 
 @dataclass(frozen=True)
@@ -40,7 +47,10 @@ class Job:
             for name in ("format", "ends", "id_column", "join", "sep", "header")
         }
         how = ReadOptions(**told, partial=has_default)
-        graph_file = read_file(file, nodes[0] if nodes else None, how)
+        if address := options.pop("dask"):
+            click.get_current_context().with_resource(dask_client(address))
+        read = read_in_parts if address else read_file
+        graph_file = read(file, nodes[0] if nodes else None, how)
         selection = select(graph_file, merge=merge, has_default=has_default, **options)
         reading = {"attr": selection.attr, "scale": selection.scale, "default": default}
         limits = {"cost": selection.cost, "eligible": selection.eligible}

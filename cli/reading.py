@@ -44,5 +44,6 @@ reading = together(
         default=None,
         help="Whether the first row names the columns.  [default: detected]",
     ),
+    valued("--dask", "local|ADDRESS", "Scan an edge list (a file, folder or pattern) on Dask."),
     click.option("--json", "as_json", is_flag=True, help="Print one JSON object."),
 )

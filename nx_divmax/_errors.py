@@ -5,11 +5,12 @@ import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, TypeVar
 
 import networkx as nx
 
 _on_command_line = ContextVar("on_command_line", default=False)
+T = TypeVar("T")
 
 
 class DivmaxError(nx.NetworkXError, ValueError):
@@ -42,6 +43,11 @@ def command_line_spelling() -> Iterator[None]:
         yield
     finally:
         _on_command_line.reset(token)
+
+
+def by_caller(command_line: T, python: T) -> T:
+    """Choose the advice, where a flag and its keyword differ by more than their spelling."""
+    return command_line if _on_command_line.get() else python
 
 
 def option(name: str, value: Any = ...) -> str:

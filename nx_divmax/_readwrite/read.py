@@ -2,7 +2,7 @@
 
 import gc
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,6 +10,7 @@ from pathlib import Path
 from .._errors import DivmaxError, option, warn
 from .._lib.notes import note
 from .._lib.wording import listed, quoted
+from .._model.ties import Ties
 from .core.contents import Contents, Flips, NodeTable, Original
 from .core.options import ReadOptions
 from .core.source import STDIN, FilePath, Source, load
@@ -33,6 +34,8 @@ class GraphFile:
     contents: Contents
     table: NodeTable | None = None
     table_ids: list[str] | None = None  # each node's id in the table, where it is not its own
+    # On Dask, `contents` has only the first edges, and this gives the ties and their count.
+    scanned: Callable[[str | None, bool], tuple[Ties, int]] | None = None
 
     def is_in_table(self, attribute: str) -> bool:
         """Say whether a node attribute comes from the node table."""

@@ -78,7 +78,10 @@ def select(
     is_implied = weight is None
     weight = None if unweighted else chosen_weight(file, ... if is_implied else weight)
     implied = weight if is_implied else None
-    weights = None if weight is None else edge_weights(file, weight)
-    adjacency, edges = adjacency_of(file, weights, merge=merge)
-    network = Network(adjacency, file.contents.nodes, columns)
+    if file.scanned:
+        ties, edges = file.scanned(weight, merge)
+    else:
+        weights = None if weight is None else edge_weights(file, weight)
+        ties, edges = adjacency_of(file, weights, merge=merge)
+    network = Network(ties, file.contents.nodes, columns)
     return Selection(file, network, edges, attr, scale, cost, eligible, implied)

@@ -61,6 +61,8 @@ class Output:
             _refuse_overwriting(path, file)
         check_writable(path)
         conversion = _conversion(holder, path)
+        if conversion in _GRAPH_SUFFIXES:
+            selection.network.ties.require_memory(f"Writing a {conversion} file")
         if conversion is None:
             _check_editable(holder, selection)
         packed_silently = source.gzipped and not _has_gzip_suffix(source.path)
@@ -183,7 +185,7 @@ def _flipped_name(path: Path, suffix: str) -> Path:
 
 def _refuse_overwriting(path: Path, file: GraphFile) -> None:
     inputs = [file.path, *([file.table.path] if file.table else [])]
-    if path.exists() and any(given != STDIN and path.samefile(given) for given in inputs):
+    if path.exists() and any(given.exists() and path.samefile(given) for given in inputs):
         raise DivmaxError(
             f"{path} is an input. Name another file, or pass --in-place to change the exposures "
             "where they are."

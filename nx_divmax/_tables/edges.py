@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from .._errors import DivmaxError, option
+from .._errors import DivmaxError, by_caller, option
 from .._lib.arrays import Floats, Integers, Mask
 from .._lib.wording import quoted
 from .._model.network import check_weights, symmetric_adjacency
@@ -78,7 +78,7 @@ def numbered(ends: list[Ids], nodes: Ids) -> list[Integers]:
 
 
 def read_weights(series: Any) -> Floats:
-    ignore = f"or pass {option('weight', None)}"
+    ignore = f"or pass {by_caller('--unweighted', 'weight=None')}"
     if gaps := int(series.null_count()):
         raise DivmaxError(
             f"The weight {quoted(series.name)} is missing (null or NaN) for {gaps:,} of the edges. "

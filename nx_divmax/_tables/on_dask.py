@@ -1,6 +1,6 @@
 """Number the edges of a Dask table, part by part."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import nullcontext
 from functools import partial
 from typing import Any
@@ -9,7 +9,7 @@ import dask
 import dask.dataframe as dd
 import pandas as pd
 
-from .._errors import command_line_spelling, option
+from .._errors import by_caller, command_line_spelling
 from .._model.ties import Ties
 from .edges import SAMPLE, Edges, numbered, read_ends, read_weights
 from .frames import EdgeColumns, as_frame
@@ -33,24 +33,29 @@ class EdgesOnDask:
         return ids
 
     def node_ids(self) -> Ids:
-        found = [dask.delayed(_ids_in)(part) for part in self._parts()]
-        return computed([folded(found, _distinct)], found)[0]
+        return ids_in(self._parts())
 
     def numbered_by(self, ids: Ids) -> Callable[[Hashable | None], Ties]:
         return partial(self._ties, ids)
 
-    def parts(self, ids: Ids, weight: Hashable | None) -> Parts:
-        nodes = shared(ids)
-        for_command_line = option("k") == "-k"
-        number = dask.delayed(_numbered)
-        return Parts([number(part, nodes, for_command_line) for part in self._parts(weight)])
-
     def _ties(self, ids: Ids, weight: Hashable | None) -> Ties:
-        return ScannedTies.of(self.parts(ids, weight), len(ids))
+        return ScannedTies.of(numbered_parts(self._parts(weight), ids), len(ids))
 
     def _parts(self, weight: Hashable | None = None) -> list[Any]:
         wanted = [*self.columns.ends, *([] if weight is None else [weight])]
         return self._table[wanted].to_delayed()
+
+
+def ids_in(frames: Sequence[Any]) -> Ids:
+    """The distinct ids in lazy pandas tables of two columns."""
+    found = [dask.delayed(_ids_in)(frame) for frame in frames]
+    return computed([folded(found, _distinct)], found)[0]
+
+
+def numbered_parts(frames: Sequence[Any], ids: Ids) -> Parts:
+    """Lazy pandas tables have the ends in two columns, and any weights in a third."""
+    nodes, flags = shared(ids), by_caller(True, False)
+    return Parts([dask.delayed(_numbered)(frame, nodes, flags) for frame in frames])
 
 
 def _ids_in(part: pd.DataFrame, rows: int | None = None) -> Ids:
@@ -61,9 +66,9 @@ def _distinct(parts: list[Ids], _: bool) -> Ids:
     return Ids.distinct(parts)
 
 
-def _numbered(part: pd.DataFrame, nodes: Ids, for_command_line: bool) -> Edges:
+def _numbered(part: pd.DataFrame, nodes: Ids, flags: bool) -> Edges:
     frame = as_frame(part, "edges")
-    with command_line_spelling() if for_command_line else nullcontext():
+    with command_line_spelling() if flags else nullcontext():  # as the driver's caller spells
         ends = read_ends(frame, tuple(frame.columns[:2]))
         rows = numbered(ends, nodes)
         weights = [read_weights(frame.get_column(name)) for name in frame.columns[2:]]

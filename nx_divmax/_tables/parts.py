@@ -23,6 +23,7 @@ class Parts:
         self._parts = parts
         self._merged = self if are_merged else None
         self.receipt: Receipt | None = None
+        self.rows = 0  # known after a scan or a merge
 
     def scan(self, work: Callable[..., Any], value: Any, merge: Any = None) -> list[Any]:
         """`work(edges, value)` for each part, or as one by `merge(results, is_last, value)`."""
@@ -62,15 +63,14 @@ class Parts:
             read = dask.delayed(pd.read_parquet)
             found = Parts([dask.delayed(_edges)(read(path)) for path in paths], are_merged=True)
             weakref.finalize(found, rmtree, folder, ignore_errors=True)
-            done = [
-                part.to_parquet(path, index=False, compression=None, use_dictionary=False)
-                for part, path in zip(merged, paths, strict=True)
-            ]
+            done = list(map(dask.delayed(_stored), merged, paths))
         results = computed([*receipts, *done], [*receipts, *done])
         self._check(sum(results[: len(receipts)], Receipt()))
+        found.rows = sum(results[len(receipts) :])
         return found
 
     def _check(self, receipt: Receipt) -> None:
+        self.rows = receipt.rows
         first = self.receipt = self.receipt or receipt
         if (receipt.rows, receipt.fingerprint) != (first.rows, first.fingerprint):
             raise DivmaxError(
@@ -104,6 +104,11 @@ def _heaviest(part: pd.DataFrame) -> pd.DataFrame:
         pairs, weights = pairs[order], weights[order]
     firsts = np.flatnonzero(np.diff(pairs, prepend=-1))
     return pd.DataFrame({"pair": pairs[firsts], "weight": np.maximum.reduceat(weights, firsts)})
+
+
+def _stored(part: pd.DataFrame, path: str) -> int:
+    part.to_parquet(path, index=False, compression=None, use_dictionary=["weight"])
+    return len(part)
 
 
 def _edges(part: pd.DataFrame) -> Edges:

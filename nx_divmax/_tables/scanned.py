@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from .._errors import DivmaxError, option
+from .._errors import DivmaxError, by_caller
 from .._lib.arrays import Floats, Integers
 from .._model.ties import Ties
 from .kernel import Kernel
@@ -40,7 +40,7 @@ class ScannedTies(Ties):
         return cls(parts, size, _Known(Kernel(parts, size)))
 
     def require_memory(self, subject: str) -> None:
-        remedy = "leave out --dask" if option("k") == "-k" else "pass edges.compute()"
+        remedy = by_caller("leave out --dask", "pass edges.compute()")
         raise DivmaxError(
             f"{subject} needs the whole graph in memory. On Dask, the measures and the methods "
             f"auto, s-greedy and i-greedy work; if the edges fit in memory, {remedy}."

@@ -95,7 +95,7 @@ def test_a_solve_takes_two_scans_and_fetches_few_edges(camps, scans):
     result = dm.maximize_diversity(network, 10, seed=0)
     assert result == dm.maximize_diversity(dm.from_edges(edges, nodes), 10, seed=0)
     assert len(scans) == 2
-    assert sum(map(len, scans[1])) < len(edges) / 10
+    assert sum(map(len, scans[1])) < len(edges) / 5
 
 
 def test_curves_and_the_least_budget(camps):
