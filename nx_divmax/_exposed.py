@@ -28,10 +28,10 @@ class Exposed:
 
     @classmethod
     def read(
-        cls, G: Any, attr: Any, weight: Hashable | None, scale: Any, default: Any, sides: Any = None
+        cls, G: Any, attr: Any, weight: Hashable | None, scale: Any, default: Any
     ) -> "Exposed":
         network = network_of(G, weight)
-        return cls(network, *read_exposures(network, attr, scale, default, sides))
+        return cls(network, *read_exposures(network, attr, scale, default))
 
     def after(self, rows: Integers, values: Floats) -> "Exposed":
         exposure = self.exposure.copy()

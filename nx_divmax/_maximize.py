@@ -1,6 +1,8 @@
 """Choose the changes, bound the best possible index, or do both for many budgets."""
 
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from ._baselines import hubs_baseline
@@ -146,21 +148,33 @@ def diversity_curve(
     if isinstance(budgets, str) or not isinstance(budgets, Iterable):
         raise DivmaxError(f"budgets must be a list of numbers, such as [1, 5]; got {budgets!r}.")
     request = Request(
-        G, attr=attr, weight=weight, cost=cost, scale=scale, default=default,
+        G, method, attr=attr, weight=weight, cost=cost, scale=scale, default=default,
         eligible=eligible, sides=sides, alpha=alpha, effort=effort, max_gap=max_gap,
         time_limit=time_limit, seed=seed, progress=progress,
     )  # fmt: skip
-    method, wanted = request.method(method), request.budgets(list(budgets))
+    wanted = request.budgets(list(budgets))
     ascending = sorted(set(wanted))
     results: dict[float, DiversityResult] = {}
     previous = None
     for done, budget in enumerate(ascending):
-        outcome = request.solve(method, budget, 1 / (len(ascending) - done), previous)
-        results[budget] = request.result(outcome, method, hubs_baseline(request, budget))
+        outcome = request.solve(budget, 1 / (len(ascending) - done), previous)
+        results[budget] = request.result(outcome, hubs_baseline(request, budget))
         previous = outcome.choice
         if outcome.status == "interrupted":
             break
+    for larger, smaller in pairwise(reversed(list(results))):
+        results[smaller] = _bounded_by(results[smaller], results[larger])
     return DiversityCurve(results[budget] for budget in wanted if budget in results)
+
+
+def _bounded_by(result: DiversityResult, larger: DiversityResult) -> DiversityResult:
+    """The bound for a larger budget holds too, and may be the tighter."""
+    if larger.upper_bound >= result.upper_bound:
+        return result
+    if larger.upper_bound <= result.index:
+        return replace(result, upper_bound=result.index, gap=0.0, optimal=True, status="optimal")
+    bound = larger.upper_bound
+    return replace(result, upper_bound=bound, gap=(bound - result.index) / bound)
 
 
 def diversity_upper_bound(
@@ -200,16 +214,16 @@ def diversity_upper_bound(
     188.0
     """
     request = Request(
-        G, attr=attr, weight=weight, cost=cost, scale=scale, default=default,
+        G, method, BOUNDS, attr=attr, weight=weight, cost=cost, scale=scale, default=default,
         eligible=eligible, sides=sides, alpha=alpha, effort=effort, max_gap=max_gap,
         time_limit=time_limit, seed=seed, progress=progress,
     )  # fmt: skip
-    method, (budget,) = request.method(method, BOUNDS), request.budgets([k])
-    if method == "auto":
-        return request.solve(method, budget).bound
+    (budget,) = request.budgets([k])
+    if request.method == "auto":
+        return request.solve(budget).bound
 
     def compute(problem: Problem, run: Run) -> None:
-        run.bound = PAPER_BOUNDS[method](problem, run)
+        run.bound = PAPER_BOUNDS[request.method](problem, run)
 
     run = request.start(budget)
     if len(run.problem.moves.node):

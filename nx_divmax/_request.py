@@ -25,9 +25,11 @@ from ._lib.seeds import entropy_of
 from ._model.choice import Choice
 from ._model.columns import read_costs, read_eligible, snapshot
 from ._model.problem import Problem
+from ._model.scale import read_exposures
 from ._result import Context, DiversityResult, Reading, Status
 from ._run import Progress, Run
 from ._solvers import METHODS, Solve, method_named
+from ._tables import network_of
 
 # The methods that need no more of the graph than sums by node and the ties among some nodes.
 _METHODS_BEYOND_MEMORY = ("auto", "s-greedy", "i-greedy")
@@ -55,6 +57,8 @@ class Request:
     def __init__(
         self,
         G: Any,
+        method: Any = "auto",
+        methods: Collection[str] = METHODS,
         *,
         attr: Any,
         weight: Hashable | None = "weight",
@@ -83,13 +87,15 @@ class Request:
         self.progress = progress
         self.entropy = entropy_of(seed)
 
-        exposed = Exposed.read(G, attr, weight, scale, default, sides)
-        self.network, self.scale = exposed.network, exposed.scale
+        self.network = network_of(G, weight)
+        self.method = known_name(method, methods, self.network)
+        exposure, self.scale = read_exposures(self.network, attr, scale, default, sides)
+        self._check_method(methods)
         self._check_scale()
         self.cost = read_costs(self.network, cost)
         self._total_cost = total_of(self.cost)
         self.cost[~read_eligible(self.network, eligible)] = np.inf
-        self.exposed, self.graph = exposed.for_solving()
+        self.exposed, self.graph = Exposed(self.network, exposure, self.scale).for_solving()
         if isinstance(self.graph, _sides.SidedGraph):  # some may be offered no other side
             self.cost[self.graph.best_moves[0] == self.graph.exposure] = np.inf
         if not math.isfinite(4 * float(self.graph.degree.sum()) * self.graph.unit):
@@ -98,6 +104,16 @@ class Request:
         is_name = isinstance(attr, Hashable) and attr in self.network.attributes
         kept = attr if is_name or isinstance(attr, str) else snapshot(attr)
         self.reading = Reading(kept, weight, copy(scale), default, self.network.id_column)
+
+    def _check_method(self, methods: Collection[str]) -> None:
+        if self.scale.categorical and self.method not in _sides.METHODS:
+            usable = ", ".join(name for name in methods if name in _sides.METHODS)
+            raise DivmaxError(
+                f"The method {self.method} is for exposures on a line. "
+                f"For categories, choose from: {usable}."
+            )
+        if self.method not in _METHODS_BEYOND_MEMORY:
+            self.network.ties.require_memory(f"The method {self.method}")
 
     def _check_scale(self) -> None:
         if self.alpha is not None:
@@ -123,22 +139,10 @@ class Request:
         warn_of_idle_budgets(given, budgets, self.cost)
         return budgets
 
-    def method(self, given: Any, names: Collection[str] = METHODS) -> str:
-        """The name of a method, or of a bound, that can take this network."""
-        name = known_name(given, names, self.network)
-        if self.scale.categorical and name not in _sides.METHODS:
-            usable = ", ".join(other for other in names if other in _sides.METHODS)
-            raise DivmaxError(
-                f"The method {name} is for exposures on a line. For categories, choose: {usable}."
-            )
-        if name not in _METHODS_BEYOND_MEMORY:
-            self.network.ties.require_memory(f"The method {name}")
-        return name
-
-    def solver(self, method: str) -> Solve:
+    def _solver(self) -> Solve:
         if self.scale.categorical:
-            return _sides.METHODS[method]
-        return method_named(method, with_alpha=self.alpha is not None)
+            return _sides.METHODS[self.method]
+        return method_named(self.method, with_alpha=self.alpha is not None)
 
     def start(self, budget: float, share_of_time: float = 1.0) -> Run:
         # No change is larger than 2, so a larger ball constrains nothing more.
@@ -154,10 +158,10 @@ class Request:
         return run
 
     def solve(
-        self, method: str, budget: float, share_of_time: float = 1.0, known: Choice | None = None
+        self, budget: float, share_of_time: float = 1.0, known: Choice | None = None
     ) -> Outcome:
-        """Run a method, starting from a `known` choice within the budget."""
-        solve, run = self.solver(method), self.start(budget, share_of_time)
+        """Run the method, starting from a `known` choice within the budget."""
+        solve, run = self._solver(), self.start(budget, share_of_time)
         if known is not None:
             run.best = known
         granted = run.deadline
@@ -175,11 +179,7 @@ class Request:
         return self.index_before + max(float(gain), 0.0) * self.graph.unit
 
     def result(
-        self,
-        outcome: Outcome,
-        method: str,
-        baselines: dict[str, float],
-        target: float | None = None,
+        self, outcome: Outcome, baselines: dict[str, float], target: float | None = None
     ) -> DiversityResult:
         best = outcome.choice
         order = np.argsort(-best.contribution, kind="stable")
@@ -202,7 +202,7 @@ class Request:
             optimal=outcome.status == "optimal",
             cost=outcome.cost,
             budget=outcome.budget,
-            method=method,
+            method=self.method,
             seconds=seconds,
             status=outcome.status,
             before=by_node(self._old_values(rows.tolist(), nodes)),

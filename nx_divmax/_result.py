@@ -21,7 +21,7 @@ Status = Literal["optimal", "finished", "time_limit", "interrupted"]
 COST_TOLERANCE = 1e-9
 _CHANGES_SHOWN = 10
 _CUT_SHORT = {"time_limit": " (stopped at the time limit)", "interrupted": " (interrupted)"}
-_BASELINE_NAMES = {"degree": "the hubs", "pagerank": "the top PageRanks", "random": "random nodes"}
+_BASELINE_NAMES = {"degree": "the hubs", "pagerank": "top PageRanks", "random": "random nodes"}
 
 
 @dataclass(frozen=True)
@@ -202,8 +202,12 @@ def summary(result: DiversityResult) -> list[str]:
 
 
 def comparison(baselines: dict[str, float]) -> str:
-    reached = (f"{_BASELINE_NAMES[name]} {readable(index)}" for name, index in baselines.items())
-    return f"For the same budget: {', '.join(reached)}."
+    shown = {name: readable(index) for name, index in baselines.items()}
+    if "random" in shown:  # a mean, whose further digits are noise
+        mean = baselines["random"]
+        shown["random"] = readable(round(mean) if mean >= 100 else float(f"{mean:.3g}"))
+    reached = ", ".join(f"{_BASELINE_NAMES[name]} {index}" for name, index in shown.items())
+    return f"Index for the same budget: {reached}."
 
 
 def gap_text(gap: float) -> str:
@@ -233,7 +237,8 @@ def _least(result: DiversityResult, least: float) -> str:
 def _blocks(result: DiversityResult) -> list[str | Table]:
     blocks: list[str | Table] = [*summary(result)]
     if context := context_of(result):
-        blocks.append(f"Shuffled exposures would give {readable(context.expected_index)}.")
+        if context.expected_index != context.target:
+            blocks.append(f"Shuffled exposures would give {readable(context.expected_index)}.")
         if context.baselines:
             blocks.append(comparison(context.baselines))
     if result.changes:

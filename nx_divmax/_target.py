@@ -81,12 +81,12 @@ def minimum_budget(
         raise DivmaxError(f"target must be a number or 'expected'; got {quoted(target)}.")
     wanted = None if isinstance(target, str) else amount("target", target)
     request = Request(
-        G, attr=attr, weight=weight, cost=cost, scale=scale, default=default,
+        G, method, attr=attr, weight=weight, cost=cost, scale=scale, default=default,
         eligible=eligible, sides=sides, alpha=alpha, effort=effort, max_gap=max_gap,
         time_limit=time_limit, seed=seed, progress=progress,
     )  # fmt: skip
     wanted = request.exposed.expected_index if wanted is None else wanted
-    return _Search(request, request.method(method), wanted).result()
+    return _Search(request, wanted).result()
 
 
 class _Bracket(NamedTuple):
@@ -98,8 +98,8 @@ class _Bracket(NamedTuple):
 
 
 class _Search:
-    def __init__(self, request: Request, method: str, target: float) -> None:
-        self.request, self.method, self.target = request, method, target
+    def __init__(self, request: Request, target: float) -> None:
+        self.request, self.target = request, target
         self.outcomes: list[Outcome] = []
         costs = request.cost[np.isfinite(request.cost)]
         measured = in_own_unit(costs)
@@ -128,7 +128,7 @@ class _Search:
             status = "time_limit"
         best = replace(best, budget=best.cost, status=status)  # a bound also holds for less
         hubs = hubs_baseline(self.request, best.cost)
-        result = self.request.result(best, self.method, hubs, self.target)
+        result = self.request.result(best, hubs, self.target)
         return replace(result, least_budget=least)
 
     def _try(self, budget: float) -> Outcome:
@@ -136,7 +136,7 @@ class _Search:
             raise OutOfTime
         within = [outcome.choice for outcome in self.outcomes if outcome.budget <= budget]
         known = max(within, key=lambda choice: choice.gain, default=None)
-        self.outcomes.append(self.request.solve(self.method, budget, _SHARE_OF_TIME, known))
+        self.outcomes.append(self.request.solve(budget, _SHARE_OF_TIME, known))
         if self.outcomes[-1].status == "interrupted":
             raise KeyboardInterrupt
         return self.outcomes[-1]
@@ -210,9 +210,9 @@ class _Search:
         return _Bracket(low.budget, low.bound, end, high.bound, max(low.gap, high.gap))
 
     def _narrow(self, bracket: Callable[[], _Bracket | None]) -> None:
-        # Interpolating is quick on a smooth curve, halving is sure, and a step below the upper
-        # end settles a curve that rises in jumps, as with few nodes and real costs.
-        for share in cycle((None, None, 0.5, 1.0)):
+        # Interpolating is quick on a smooth curve, a step below the upper end settles one that
+        # rises in jumps, as with few nodes and real costs, and halving is sure.
+        for share in cycle((None, None, 1.0, 0.5)):
             if (ends := bracket()) is None:
                 return
             step = self._step(ends.high, min(_SHARE_OF_GAP * ends.gap, _COARSEST))

@@ -52,7 +52,7 @@ MATRIX = sp.csr_array([[0.0, 1], [1, 0]])
         (path(), {"k": np.nan}, "k must be"),
         (path(), {"k": "10"}, "or a share such as '10%'"),
         (path(), {"k": "-1%"}, "or a share"),
-        (path(), {"method": "exposure"}, "Pass attr='exposure' instead"),
+        (nx.karate_club_graph(), {"method": "club"}, "Pass attr='club' instead"),
         (path(), {"method": [1, 1, -1]}, "Pass the exposures as attr="),
         (path(), {"max_gap": 5}, "below 1, such as max_gap='5%'"),
         (path(), {"max_gap": -0.1}, "max_gap must be"),

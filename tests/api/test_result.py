@@ -129,3 +129,10 @@ def test_compiling_takes_no_time_from_later_budgets(monkeypatch):
     monkeypatch.setitem(METHODS, "auto", Method(compile_and_use_all_time))
     dm.diversity_curve(nx.karate_club_graph(), [1, 2, 3], attr="club", time_limit=6)
     assert granted == pytest.approx([2, 2, 2])
+
+
+def test_a_curves_bounds_never_fall():
+    curve = dm.diversity_curve(dm.datasets.karate(), [1, 2, 3], weight=None, alpha=2, seed=0)
+    bounds = [result.upper_bound for result in curve]
+    assert bounds == sorted(bounds)
+    assert all(r.gap == (r.upper_bound - r.index) / r.upper_bound >= 0 for r in curve)

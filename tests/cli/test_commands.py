@@ -231,3 +231,19 @@ def test_the_public_files(run, run_json, shared):
             line += "" if case["table"] == "-" else f" --nodes '{shared}/files/{case['table']}'"
             expected = {key: float(case[key]) for key in ("nodes", "edges", "index")}
             assert basics(run_json(line)) == pytest.approx(expected, rel=1e-5), case["file"]
+
+
+def test_every_command_takes_categories(run, run_json):
+    before = run_json("dataset camps --size 20,45 --sides 3 -o g.gml")["index"]
+    source, solving = "g.gml --scale categorical", "-k 2 --sides B,C --max-gap 1%"
+    assert list(run_json(f"index {source}")["sides"]) == ["A", "B", "C"]
+    found = run_json(f"flip {source} {solving} --plot p.svg")
+    assert {change["after"] for change in found["changes"]} <= {"B", "C"}
+    assert run_json("index g.flipped.gml --scale categorical")["index"] == found["index"] > before
+    assert run_json(f"bound {source} {solving}")["upper_bound"] == found["upper_bound"]
+    assert run_json(f"curve {source} {solving}")["results"][0]["index"] == found["index"]
+    assert set(run_json(f"compare {source} {solving}")["skipped"]) == {
+        "sdp",
+        "sdp-direct",
+        "glover",
+    }
