@@ -18,7 +18,7 @@ import scipy.sparse as sp
 from .._lib import threads
 from .._lib.arrays import Floats, Integers, row_blocks
 from .._lib.jit import compiled
-from .._lib.rows import aligned_rows, load, prefetch, store
+from .._lib.rows import AHEAD, aligned_rows, load, prefetch, store
 from .._run import Run
 
 # The chance, over the random start vectors, that a bound is too low.
@@ -26,7 +26,6 @@ RISK = 1e-10
 _STEPS_PER_LOOK = 8  # working out the bound costs about as much as a step on a small matrix
 _EXHAUSTED = 1e-150  # a norm below this means that the start's whole space has been seen
 _GRID = np.arange(1, 17) / 16
-_AHEAD = np.uint64(12)  # entries: about what is worked through while a row arrives from memory
 
 Recurrence = Iterator[tuple[Floats, Floats]]  # each step's diagonal entry and norm, by start
 
@@ -149,12 +148,12 @@ def _multiply(
     at: int,
 ) -> None:
     """Replace the previous vectors by the next ones' beginnings; sum their products with these."""
-    total, end = 0 * load(factors, 0), np.uint64(len(neighbours) - 1)
+    total, end = 0 * load(factors, 0), np.uint64(len(neighbours)) - np.uint64(1)
     for row in range(first, last):
         own = load(current, row)
         image = -diagonal[row] * own
         for entry in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
-            prefetch(current, neighbours[np.minimum(entry + _AHEAD, end)])
+            prefetch(current, neighbours[np.minimum(entry + AHEAD, end)])
             image += values[entry] * load(current, neighbours[entry])
         image = image * (1 / scale[row]) * load(factors, 0) - load(factors, 1) * load(other, row)
         store(other, row, image)

@@ -10,12 +10,6 @@ from .relaxation import Relaxation
 _ROUNDS_PER_LOOK = 3
 
 
-def round_work(relaxation: Relaxation, rank: int) -> float:
-    """About what the rounds up to the first certificate cost."""
-    knapsack = relaxation.knapsack
-    return 320.0 * rank * (knapsack.interplay.nnz + 70 * len(knapsack))
-
-
 def tighter_certificates(
     relaxation: Relaxation, rank: int, patience: float, run: Run
 ) -> Iterator[Certificate]:

@@ -21,8 +21,7 @@ from .._lib.threads import multiplier
 from .._run import Run
 
 MOST_ROWS_DENSE = 1500
-# Lanczos steps end once their margin is this share of the shift, or this small beside the scale.
-_SHIFT_TOLERANCE, _SHIFT_MARGIN = 0.2, 5e-4
+_SHIFT_TOLERANCE = 0.2  # Lanczos steps end once their margin is this share of the shift
 _LEAST_EIGENVALUE = 0.1  # of the shift: less would cost many more steps of conjugate gradients
 _RESIDUAL_SHARE = 0.01  # of what that least eigenvalue can cost, the residual may add this much
 _EPSILON = float(np.finfo(float).eps)
@@ -52,6 +51,7 @@ class Guess:
     scale: Floats
     shift: float
     centre: Floats
+    margin: float = 5e-4  # a further shift of this size is not worth more steps to avoid
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ def _by_lanczos(form: Quadratic, guess: Guess, most_steps: int, run: Run) -> Cer
     assert not form.left.any(), "only the dense path takes a product"
     top = least_shift_bound(
         form.matrix, guess.u, guess.scale, run,
-        tolerance=_SHIFT_TOLERANCE, margin=_SHIFT_MARGIN, most_steps=most_steps,
+        tolerance=_SHIFT_TOLERANCE, margin=guess.margin, most_steps=most_steps,
     )  # fmt: skip
     least = _LEAST_EIGENVALUE * abs(top) + 1e-5  # no eigenvalue of the scaled H is below this
     shift = max(top, 0.0) + least

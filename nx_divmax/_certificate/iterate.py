@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._lib.arrays import Floats, Mask
+from .._lib.arrays import Floats, Mask, row_norms
 from .._model.knapsack import Knapsack
 from .._run import Run
 from .triangles import Triangles
@@ -45,6 +45,14 @@ class Iterate:
     def size(self) -> int:
         """In bytes."""
         return self.vectors.nbytes + self.prices.nbytes + 48 * len(self.triangles)
+
+
+def stiffness(knapsack: Knapsack, price: float) -> tuple[Floats, Floats]:
+    """How strongly each move's ties hold its vector: all together, and a typical one alone."""
+    paid = np.abs(knapsack.gain) + price * knapsack.cost  # lends a scale to a move without ties
+    held = row_norms(knapsack.interplay) / 2 + paid / 100 + 1e-12 * paid.max() + 1e-100
+    held = np.maximum(held, np.append(held, 0)[knapsack.twin])
+    return held, held / np.sqrt(np.maximum(np.diff(knapsack.interplay.indptr), 1))
 
 
 def _normalised(vectors: Floats) -> Floats:

@@ -1,86 +1,110 @@
 """Bound the gain at the price of cost where the relaxation just spends the budget."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from .._lib.arrays import Mask
 from .._model.knapsack import Knapsack
 from .._model.problem import Problem
-from .._model.reduction import kernel_at, settled
+from .._model.reduction import kernel_at, settled, settling
 from .._run import Run
-from .iterate import Iterate
-from .relaxation import Relaxation
+from .swept import SweptRelaxation
 
-_LARGE = 1_000_000  # entries of interplay, past which fewer axes and steps have to do
+# The higher the lowest price allowed, the fewer moves there are to relax.
+FLOORS = (0.85, 0.5, 0.0)  # shares of the guess, tried in turn
+_WORTH_RESTRICTING = 0.75  # the share of the moves that may be left for a copy to pay
+LARGE = 1_000_000  # entries of interplay, past which a rough bound comes first
+_LOOSE_SWEEPS, _PRICING_ROUNDS = 4, 3  # enough to tell whether the floor is too high
+_FIRST_ROUNDS, _CORE_ROUNDS, _ROUNDS_PER_SEPARATION = 9, 4, 8
+# Sweeps that fit the vectors to the multipliers, and the most Lanczos steps.
+_ROUGH_CHECK, _CHECK = (8, 24), (30, 80)
 
 
-@dataclass
 class PricedBound:
     """At `price`, no set of moves has a priced value above `bound`."""
 
-    price: float
-    bound: float
-    kernel: Knapsack  # holds a best set at this price
-    suggestion: Mask  # the kernel's moves that the relaxation leans to
-    core: Relaxation | None  # of the moves that the price does not settle
+    def __init__(self, relaxation: SweptRelaxation) -> None:
+        self.relaxation = relaxation
+        self.price, self.bound = relaxation.price, math.inf
+        self.core: SweptRelaxation | None = None  # of the moves that the price does not settle
+
+    @property
+    def kernel(self) -> Knapsack:
+        """It holds a best set at the relaxation's prices."""
+        return self.relaxation.knapsack
+
+    @property
+    def suggestion(self) -> Mask:
+        """The kernel's moves that the relaxation leans to."""
+        return self.relaxation.rounded()
 
     def slack(self, run: Run) -> float:
         """A move this far below its price is in no choice better than the run's."""
         return max(self.bound - run.cutoff, 0.0)
 
-    def tighten(self, bound: float, run: Run) -> None:
-        self.bound = min(self.bound, bound)
+    def tighten(self, bound: float, price: float, run: Run) -> None:
+        if bound < self.bound:
+            self.bound, self.price = bound, price
         run.tighten(bound)
+
+    def refine(self, rounds: int, run: Run) -> None:
+        """Go on for more rounds, now with the graph's own triangles too, and certify again."""
+        for done in range(0, rounds, _ROUNDS_PER_SEPARATION):
+            run.checkpoint("proof", done / rounds)
+            if not done or done < rounds - _ROUNDS_PER_SEPARATION:  # the last are left to settle
+                self.relaxation.separate(run)
+            self.relaxation.improve(_ROUNDS_PER_SEPARATION, run)
+        self.certify(_CHECK[0] + rounds, _CHECK[1] + 2 * rounds, run)
+
+    def certify(self, sweeps: int, steps: int, run: Run) -> None:
+        core, price = self.relaxation, self.relaxation.price
+        free, taken = settling(self.kernel, price, price)
+        if not free.any():
+            part = self.kernel.restricted(free, taken)
+            self.tighten(part.offset + price * part.budget, price, run)
+            return
+        if free.mean() < _WORTH_RESTRICTING:
+            core = core.restricted(free, taken, price, price)
+            core.improve(max(_CORE_ROUNDS, sweeps // 4), run)
+        self.core = core
+        self.tighten(core.certify(sweeps, steps, run).bound, price, run)
 
 
 def priced_bound(
     problem: Problem, kernel: Knapsack, floor: float, guess: float, run: Run
-) -> PricedBound:
-    """`kernel` is reduced at the price `floor`, and `guess` is near the right price."""
-    rough = _find_price(problem, kernel, floor, guess, run)
-    if rough is None:
-        run.tighten(0.0)
-        return PricedBound(0.0, 0.0, kernel, np.zeros(len(kernel), dtype=bool), None)
-    kernel, price = rough.knapsack, rough.price
-    run.checkpoint("bound", 0.5)
-    part = settled(kernel, price, price)
-    free = np.isin(kernel.key, part.key)
-    found = PricedBound(price, math.inf, kernel, rough.rounded(), None)
-    if not len(part):
-        found.tighten(part.offset + price * part.budget, run)
-        return found
-    found.core = core = Relaxation(
-        part, rough.state.restricted(part, free, ~free & found.suggestion), price, price
-    )
-    del rough
-    large = part.interplay.nnz > _LARGE
-    core.shake(0.1, run)
-    for _ in range(6 if len(part.pairs) else 0):  # for the multipliers of the exclusions
-        core.improve(6 if large else 12, 1e-8 * run.bound, run)
-    run.checkpoint("bound", 0.7)
-    certificate = core.certify(30 if large else 80, run, 200 if large else 300)
-    found.tighten(certificate.bound, run)
-    return found
+) -> PricedBound | None:
+    """`kernel` is reduced at the price `floor`, and `guess` is near the right price.
 
-
-def _find_price(
-    problem: Problem, kernel: Knapsack, floor: float, guess: float, run: Run
-) -> Relaxation | None:
-    """Return None if no move is worth anything."""
-    # The higher the lowest price allowed, the fewer moves there are to relax.
-    for share in (0.85, 0.5, 0.0):
+    Return None if no move is worth anything.
+    """
+    for share in FLOORS:
         run.checkpoint("bound", 0.1)
         lowest = share * guess
         part = settled(kernel, lowest) if lowest >= floor else kernel_at(problem, lowest)
         if not len(part):
             continue
-        large = part.interplay.nnz > _LARGE
         x = part.selection(run.best.nodes, run.best.values)
-        rough = Relaxation(part, Iterate.near(part, x, guess, 8 if large else 16, run), lowest)
-        for _ in range(4 if large else 6):
-            rough.improve(6 if large else 10, 1e-8 * run.bound, run)
-        if rough.price > lowest or lowest == 0:
-            return rough
-    return None
+        relaxation = SweptRelaxation.near(part, x, guess, lowest, run)
+        relaxation.loosen(_LOOSE_SWEEPS, run)
+        if part.interplay.nnz > LARGE:
+            run.tighten(relaxation.certify(*_ROUGH_CHECK, run).bound)
+        run.checkpoint("bound", 0.3)
+        relaxation.improve(_PRICING_ROUNDS, run)
+        if relaxation.price > lowest or lowest == 0:
+            break
+    else:
+        run.tighten(part.offset)
+        return None
+    # In dense clusters the relaxation's price can be several times the greedy one.
+    lowest = max(lowest, FLOORS[0] ** 2 * relaxation.price)
+    if lowest > relaxation.lowest:
+        free, taken = settling(part, lowest)
+        if 0 < free.mean() < _WORTH_RESTRICTING:
+            relaxation = relaxation.restricted(free, taken, lowest, np.inf)
+    relaxation.improve(run.scaled(_FIRST_ROUNDS), run)
+    run.checkpoint("bound", 0.6)
+    found = PricedBound(relaxation)
+    sweeps, steps = (math.ceil(count * math.sqrt(run.effort)) for count in _CHECK)
+    found.certify(sweeps, steps, run)
+    return found

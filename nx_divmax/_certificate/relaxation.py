@@ -5,15 +5,13 @@ from copy import copy
 from dataclasses import replace
 
 import numpy as np
-import scipy.sparse as sp
 
-from .._lib import threads
-from .._lib.arrays import Floats, Mask, row_blocks, row_norms, row_sums, with_data
+from .._lib.arrays import Floats, Mask, row_sums, with_data
 from .._model.knapsack import Knapsack
 from .._run import Run
 from . import dual, terms
 from .dual import Certificate, Guess, Quadratic, certify
-from .iterate import Iterate
+from .iterate import Iterate, stiffness
 from .spheres import climb
 
 # Penalties, as multiples of the objective's own curvature along each kind of constraint.
@@ -41,13 +39,7 @@ class Relaxation:
         self._constant = knapsack.offset + float(gain.sum()) / 2 + float(sums.sum()) / 4
         self._linear = (gain + sums) / 2
         self._spare = np.append(-cost / 2, knapsack.budget - cost.sum() / 2)
-        self._blocks = list(row_blocks(matrix, threads.ENTRIES_PER_TASK))
-        norms = row_norms(matrix)
-        paid = np.abs(gain) + self.price * cost
-        self._stiffness = norms / 2 + paid / 100 + 1e-12 * paid.max() + 1e-100
-        rival = np.append(self._stiffness, 0)[knapsack.twin]
-        self._stiffness = np.maximum(self._stiffness, rival)
-        self._tie = self._stiffness / np.sqrt(np.maximum(np.diff(matrix.indptr), 1))
+        self._stiffness, self._tie = stiffness(knapsack, self.price)
         pull = knapsack.marginal_gain(self.rounded()) - self.price * cost
         self.gradient_norms = self._stiffness + np.abs(pull) / 2  # of the gradient's rows
 
@@ -75,19 +67,9 @@ class Relaxation:
         price_penalty *= pace
         prices, multipliers = state.prices.copy(), cuts.multipliers.copy()
         arrays = (matrix.indptr, matrix.indices, matrix.data, self._linear)
-        parts = np.zeros(len(self._blocks))
 
         def evaluate(vectors: Floats, gradient: Floats) -> float:
-            def block(at: int) -> None:
-                parts[at] = terms.objective(*arrays, vectors, gradient, *self._blocks[at])
-
-            if len(parts) == 1:
-                block(0)
-            else:
-                terms.objective(*arrays, vectors, gradient, 0, 0)  # compile in this thread
-                threads.for_each(block, range(len(parts)))
-            gradient[-1] = 0
-            value = self._constant + sum(parts.tolist())
+            value = self._constant + terms.objective(*arrays, vectors, gradient)
             value += terms.triangles(
                 cuts.corners, cuts.signs, cuts.equalities, cuts.multipliers, cut_penalty,
                 vectors, gradient, multipliers,
@@ -147,20 +129,12 @@ class Relaxation:
         """The objective plus each constraint times its multiplier: no less, where they hold."""
         count, cuts, prices = len(self.knapsack), self.state.triangles, self.state.prices
         matrix = with_data(self.knapsack.interplay, self.knapsack.interplay.data / 4)
-        linear, constant = self._linear, self._constant + float(cuts.multipliers.sum())
+        linear, constant = self._linear, self._constant
         magnitude = abs(self.knapsack.offset) + float(np.abs(self.knapsack.gain).sum())
         magnitude += 4 * float(np.abs(matrix.data).sum() + np.abs(cuts.multipliers).sum())
         if len(cuts):
-            (i, j, k), (sign_j, sign_k) = cuts.corners.T, cuts.signs.T
-            values = np.concatenate([sign_j, sign_k, sign_j * sign_k]) * np.tile(
-                cuts.multipliers, 3
-            )
-            rows, columns = np.concatenate([i, i, j]), np.concatenate([j, k, k])
-            anchored = columns == count
-            linear = linear + np.bincount(rows[anchored], values[anchored], minlength=count)
-            places = (rows[~anchored], columns[~anchored])
-            upper = sp.csr_array((values[~anchored] / 2, places), shape=matrix.shape)
-            matrix = matrix + (upper + upper.T)
+            ones, singles, pairs = cuts.form(count)
+            constant, linear, matrix = constant + ones, linear + singles, matrix + pairs
         # The budget's terms add up to (price + left·z)(unspent + right·z).
         price, right, unspent = float(prices.sum()), self._spare[:-1], float(self._spare[-1])
         left = prices[1::2] - prices[2::2] if len(prices) > 1 else np.zeros(count)

@@ -21,12 +21,12 @@ def objective(
     linear: Floats,
     vectors: Floats,
     gradient: Floats,
-    first: int,
-    last: int,
 ) -> float:
-    """Rows `first` to `last` of linear·z + zᵀ interplay z / 4. This one sets the gradient."""
+    """linear·z + zᵀ interplay z / 4. This one sets the gradient."""
     rank, value = vectors.shape[1], 0.0
-    for row in range(first, last):
+    for axis in range(rank):
+        gradient[len(linear), axis] = 0.0
+    for row in range(len(linear)):
         for axis in range(rank):
             gradient[row, axis] = 0.0
         entry, end = np.int64(starts[row]), np.int64(starts[row + 1])

@@ -7,15 +7,12 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from .stopping import checkpoint
-
 Floats = NDArray[np.float64]
 Integers = NDArray[np.signedinteger]
 Mask = NDArray[np.bool_]
 
 # Work on this many entries at a time: temporaries stay in the cache, whatever the graph's size.
 BLOCK = 1 << 16
-_ENTRIES_AT_ONCE = 2_000_000  # copied between two looks at the clock
 
 
 def row_blocks(matrix: sp.csr_array, size: int = BLOCK) -> Iterator[tuple[int, int]]:
@@ -69,19 +66,3 @@ def fractional_knapsack(value: Floats, cost: Floats, budget: float) -> float:
         left = budget - (spent[count - 1] if count else 0.0)
         total += float(value[order[count]] * left / cost[order[count]])
     return total
-
-
-def submatrix(matrix: sp.csr_array, rows: Integers) -> sp.csr_array:
-    """A copy with the same index types whatever the input's, so functions compile once."""
-    sizes = np.cumsum(matrix.indptr[rows + 1] - matrix.indptr[rows])
-    cuts = np.searchsorted(
-        sizes, np.arange(_ENTRIES_AT_ONCE, sizes.max(initial=0), _ENTRIES_AT_ONCE)
-    )
-    blocks = []
-    for some_rows in np.split(rows, cuts):
-        checkpoint()
-        blocks.append(matrix[some_rows][:, rows])
-    part = sp.vstack(blocks, format="csr") if len(cuts) else blocks[0]
-    index_type = np.int32 if part.nnz < 2**31 else np.int64
-    indices, starts = (a.astype(index_type, copy=False) for a in (part.indices, part.indptr))
-    return sp.csr_array((part.data, indices, starts), shape=part.shape)

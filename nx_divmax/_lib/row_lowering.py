@@ -43,6 +43,7 @@ type_callable(rows.load)(lambda _: lambda table, at: RowType(table.dtype))
 type_callable(rows.store)(lambda _: lambda table, at, row: types.none)
 type_callable(rows.prefetch)(lambda _: lambda table, at: types.none)
 type_callable(rows.dot)(lambda _: lambda a, b: a.dtype)
+type_callable(rows.lead)(lambda _: lambda row: row.dtype)
 type_callable(rows.positive_part)(lambda _: lambda row: row)
 
 
@@ -73,6 +74,11 @@ def _dot(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         halves = (_shuffled(builder, terms, range(start, start + count)) for start in (0, count))
         terms = builder.fadd(*halves)
     return builder.extract_element(terms, _INT(0))
+
+
+@lower_builtin(rows.lead, RowType)
+def _lead(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.extract_element(arguments[0], _INT(0))
 
 
 @lower_builtin(rows.positive_part, RowType)

@@ -14,6 +14,7 @@ Row = NDArray[np.floating]
 Rows = NDArray[np.floating]
 
 LINE = 64  # bytes: 16 numbers in single precision, or 8 in double
+AHEAD = np.uint64(12)  # prefetch this many entries on: about what passes while a row arrives
 
 
 def aligned_rows(count: int, dtype: type[np.floating] = np.float32) -> Rows:
@@ -39,6 +40,10 @@ def prefetch(rows: Rows, at: Any) -> None:
 def dot(a: Row, b: Row) -> Any:
     """Exactly equal to dot(b, a)."""
     return (a * b).sum()
+
+
+def lead(row: Row) -> Any:
+    return row[0]
 
 
 def positive_part(row: Row) -> Row:

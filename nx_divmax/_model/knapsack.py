@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from .._lib.arrays import Floats, Integers, Mask, row_blocks, submatrix
+from .._lib.arrays import Floats, Integers, Mask, row_blocks
 from .._lib.stopping import checkpoint
+from .._lib.submatrix import submatrix
 from .problem import Problem
 
 

@@ -34,6 +34,13 @@ def settled(knapsack: Knapsack, low: float, high: float = math.inf, slack: float
     For each price from `low` to `high`, the best priced value stays the same. Making moves
     ignores the budget, which may end up negative.
     """
+    return knapsack.restricted(*settling(knapsack, low, high, slack))
+
+
+def settling(
+    knapsack: Knapsack, low: float, high: float = math.inf, slack: float = 0.0
+) -> tuple[Mask, Mask]:
+    """The moves that `settled` leaves free, and those that it makes."""
     interplay, pairs = knapsack.interplay, knapsack.pairs
     helping = with_data(interplay, np.maximum(interplay.data, 0))
     free: Mask = np.ones(len(knapsack), dtype=bool)
@@ -58,4 +65,4 @@ def settled(knapsack: Knapsack, low: float, high: float = math.inf, slack: float
             taken |= made
             sure_gain = knapsack.marginal_gain(taken)
         if (dropped | made).sum() <= _WORTHWHILE_ROUND * free.sum():
-            return knapsack.restricted(free, taken)
+            return free, taken

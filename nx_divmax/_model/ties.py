@@ -7,7 +7,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from .._errors import DivmaxError
-from .._lib.arrays import Floats, Integers, index_of, row_sums, submatrix, with_data
+from .._lib.arrays import Floats, Integers, index_of, row_sums, with_data
+from .._lib.submatrix import submatrix
 from .units import in_own_unit
 
 

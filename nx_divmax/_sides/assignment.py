@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import scipy.sparse as sp
 
-from .._lib.arrays import Floats, Integers, Mask, submatrix
+from .._lib.arrays import Floats, Integers, Mask
 from .._lib.stopping import checkpoint
+from .._lib.submatrix import submatrix
 from .._model.places import ACROSS, CENTRE
 from .._run import Run
 from .model import SidedProblem

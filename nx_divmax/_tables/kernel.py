@@ -4,7 +4,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from .._errors import TooLargeError, option
-from .._lib.arrays import Floats, Integers, Mask, submatrix
+from .._lib.arrays import Floats, Integers, Mask
+from .._lib.submatrix import submatrix
 from .edges import Edges
 from .parts import Parts
 

@@ -62,7 +62,7 @@ def test_the_priced_bound_holds_from_any_guess(cases):
             run.tighten(simple_bound(problem))
             guess = run.rng.random() * np.abs(problem.moves.gain).max()
             priced = priced_bound(problem, kernel_at(problem, guess / 2), guess / 2, guess, run)
-            assert priced.bound >= gain - error
+            assert priced is None or priced.bound >= gain - error
             assert run.bound >= gain - error
 
 

@@ -10,7 +10,7 @@ from nx_divmax._certificate.priced import priced_bound
 from nx_divmax._certificate.relaxation import Relaxation
 from nx_divmax._model.knapsack import Knapsack
 from nx_divmax._model.reduction import kernel_at
-from nx_divmax._solvers.methods import auto, greedy
+from nx_divmax._solvers.methods import exact, greedy
 from nx_divmax._solvers.search import enumeration
 from tests.oracles import plain_knapsack
 from tests.solving.runs import (
@@ -31,7 +31,8 @@ def priced_runs(cases, count):
             run.tighten(simple_bound(problem))
             guess = run.rng.uniform(0, 1.5) * np.abs(problem.moves.gain).max()
             floor = guess * run.rng.choice([0, 0.5, 1])
-            yield case, run, priced_bound(problem, kernel_at(problem, floor), floor, guess, run)
+            if priced := priced_bound(problem, kernel_at(problem, floor), floor, guess, run):
+                yield case, run, priced
 
 
 def test_it_bounds_the_priced_value_and_its_slack_keeps_a_better_choice(cases):
@@ -50,7 +51,8 @@ def test_it_bounds_the_priced_value_and_its_slack_keeps_a_better_choice(cases):
 
 def test_cutting_planes_keep_it_so(cases):
     for case, run, priced in priced_runs(cases, 20):
-        auto.cut(priced, 8, 3e7, run)
+        priced.refine(16, run)
+        exact.cut(priced, run)
         best = best_affordable(Knapsack.of(run.problem), priced.price)
         assert priced.bound >= best - best_gain(case, run)[1]
 

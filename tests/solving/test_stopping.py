@@ -43,8 +43,8 @@ def test_progress_tells_the_truth_and_can_interrupt(capsys):
             raise KeyboardInterrupt
 
     G = nx.karate_club_graph()
-    curve = dm.diversity_curve(G, [9, 20], attr="club", progress=progress, seed=0)
-    best = dm.maximize_diversity(G, 9, "exact", attr="club").index
+    curve = dm.diversity_curve(G, [13, 20], attr="club", progress=progress, seed=0)
+    best = dm.maximize_diversity(G, 13, "exact", attr="club").index
     assert [result.status for result in curve] == ["interrupted"]
     assert curve[0].index > curve[0].index_before
     assert {"greedy", "bound", "search"} <= {stage for stage, *_ in reports}

@@ -12,7 +12,7 @@ from tests.oracles import large_case, plain_knapsack
 def _no_proof(monkeypatch):
     """Branching would make up for a weak search on problems this small."""
     monkeypatch.setattr(auto, "MOST_MOVES_TO_PROVE", 0)
-    monkeypatch.setattr(auto, "cut", lambda *_: None)
+    monkeypatch.setattr(auto, "refinements", lambda *_: iter(()))
 
 
 def shortfall(case):

@@ -1,6 +1,9 @@
 """The default method: search, certify, and finish the proof where that is quick."""
 
-from ..._certificate.cutting import round_work, tighter_certificates
+import math
+from collections.abc import Iterator
+
+from ..._certificate.crowding import crowded_bound, is_crowded
 from ..._certificate.priced import PricedBound, priced_bound
 from ..._lib.threads import single_threaded_blas
 from ..._model.knapsack import Knapsack
@@ -17,12 +20,14 @@ from ..search.repacking import repack
 from ..search.two_sides import solved_on_two_sides
 from . import classroom, greedy
 
-# Allowances of work, in multiply-adds; 1e9 is about half a second.
-_PROOF_WORK = 1.2e9
-_CUTTING_WORK = 7e8
-_CUTTING_RANK, _CUTTING_PATIENCE = 16, 20  # cheap rounds, ended by the allowance as a rule
-MOST_MOVES_TO_PROVE = 330  # on more, the allowance ends before the root's cuts do
-_MOST_MOVES_TO_SCREEN = 20_000  # more never reduce to so few
+_PROOF_WORK = 1.2e9  # multiply-adds of branching; 1e9 is about half a second
+MOST_MOVES_TO_PROVE = 330  # on more, that allowance ends before the root's cuts do
+MOST_MOVES_TO_SCREEN = 20_000  # more never reduce to so few
+_ROUNDS, _MOST_ROUNDS = 24, 200  # of the first refinement; each later one has twice as many
+_REFINING_WORK = 4e7  # rounds times entries, about a second's worth
+_ROUND_OVERHEAD = 20_000  # in entries
+_SMALL_GAP, _SHRINKING_FAST = 0.005, 0.8  # unasked, refine again only a wide gap that gives way
+_SHRINKING = 0.99  # a gap that stays above this share of itself twice has stopped shrinking
 
 
 def solve(problem: Problem, run: Run) -> None:
@@ -32,16 +37,11 @@ def solve(problem: Problem, run: Run) -> None:
         shortlist = greedy_start(problem, run)
         if solved_on_two_sides(problem, run, solve):
             return
-        priced = search(problem, run, shortlist)
-        if priced is None:
-            return
-        slack, moves = priced.slack(run), problem.moves
-        if (moves.best_case > priced.price * moves.cost - slack).sum() <= _MOST_MOVES_TO_SCREEN:
-            kernel = kernel_at(problem, priced.price, slack)
-            if len(kernel) <= MOST_MOVES_TO_PROVE:
-                Tree(kernel, priced.price, run).search(_PROOF_WORK * run.effort)
-                return
-        cut(priced, _CUTTING_RANK, _CUTTING_WORK * run.effort, run)
+        if priced := search(problem, run, shortlist):
+            if (kernel := _small_kernel(priced, run)) is not None:
+                follow(_branching(kernel, priced, run), run)
+            else:
+                follow(refinements(priced, run), run)
 
 
 def greedy_start(problem: Problem, run: Run) -> greedy.Shortlist:
@@ -56,14 +56,17 @@ def search(problem: Problem, run: Run, shortlist: greedy.Shortlist) -> PricedBou
     if floor == 0 and len(kernel) <= enumeration.MOST_MOVES:
         run.offer_moves(kernel, enumeration.best_of_all(kernel))
         run.tighten(run.best.gain)
+    if not run.proven and is_crowded(kernel):
+        run.tighten(crowded_bound(kernel, floor, run))
     if not run.proven:
         solve_at_a_price(kernel, floor, run)
     if run.proven:
         return None
     # The bound comes first: it often ends the work, and it tells the search the price.
     priced = priced_bound(problem, kernel, floor, price, run)
-    if not run.proven:
-        offer_polished(priced.kernel, priced.suggestion, run)
+    if priced is None or run.proven:
+        return None
+    offer_polished(priced.kernel, priced.suggestion, run)
     if not run.proven:
         kernel = _worth_searching(kernel, priced, run)
         kernel = with_leftover_spent(kernel, max(floor, priced.price / 2), run)
@@ -72,18 +75,46 @@ def search(problem: Problem, run: Run, shortlist: greedy.Shortlist) -> PricedBou
     return None if run.proven else priced
 
 
-def cut(priced: PricedBound, rank: int, allowance: float, run: Run) -> None:
-    """Tighten the bound with cutting planes, as far as the allowance of work goes."""
-    core = priced.core
-    if core is None or round_work(core, rank) > allowance:
-        return
-    run.checkpoint("proof", 0)
-    start, first_gap = core.work, run.bound - run.best.gain
-    for certificate in tighter_certificates(core, rank, _CUTTING_PATIENCE, run):
-        priced.tighten(certificate.bound, run)
-        if run.proven or core.work - start + round_work(core, rank) > allowance:
+def refinements(priced: PricedBound, run: Run) -> Iterator[None]:
+    """Ever longer rounds of the relaxation. It pauses before each that is past the usual effort."""
+    rounds, entries = run.scaled(_ROUNDS), priced.kernel.interplay.nnz + _ROUND_OVERHEAD
+    allowance, worthwhile = _REFINING_WORK * run.effort, True
+    while not run.proven:
+        allowance -= rounds * entries
+        if allowance < 0 or not worthwhile:
+            yield
+        gap = run.gap
+        priced.refine(rounds, run)
+        if not run.proven:
+            offer_polished(priced.kernel, priced.suggestion, run)
+        worthwhile = _SMALL_GAP < run.gap < _SHRINKING_FAST * gap
+        rounds = max(min(2 * rounds, _MOST_ROUNDS), rounds)
+
+
+def _branching(kernel: Knapsack, priced: PricedBound, run: Run) -> Iterator[None]:
+    tree, allowance = Tree(kernel, priced.price, run), _PROOF_WORK * run.effort
+    while not run.proven:
+        tree.search(allowance)
+        allowance *= 2
+        yield
+
+
+def follow(steps: Iterator[None], run: Run) -> None:
+    """Go past the first pause only for `max_gap`, and only while the gap shrinks."""
+    gaps = [math.inf, math.inf]
+    for _ in steps:
+        gaps.append(run.gap)
+        if run.max_gap is None or gaps[-1] > _SHRINKING * gaps[-3]:
             return
-        run.checkpoint("proof", 1 - (run.bound - run.best.gain) / first_gap)
+        run.checkpoint()
+
+
+def _small_kernel(priced: PricedBound, run: Run) -> Knapsack | None:
+    slack, moves = priced.slack(run), run.problem.moves
+    if (moves.best_case > priced.price * moves.cost - slack).sum() > MOST_MOVES_TO_SCREEN:
+        return None
+    kernel = kernel_at(run.problem, priced.price, slack)
+    return kernel if len(kernel) <= MOST_MOVES_TO_PROVE else None
 
 
 def _worth_searching(kernel: Knapsack, priced: PricedBound, run: Run) -> Knapsack:

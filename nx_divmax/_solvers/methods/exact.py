@@ -1,9 +1,10 @@
 """A proven optimum: reduce, then branch with the engine that suits what is left."""
 
-import math
-
 import numpy as np
 
+from ..._certificate.cutting import tighter_certificates
+from ..._certificate.priced import PricedBound
+from ..._certificate.relaxation import Relaxation
 from ..._errors import TooLargeError, option
 from ..._lib.arrays import Mask
 from ..._lib.threads import single_threaded_blas
@@ -21,7 +22,8 @@ _MOST_NEIGHBOURS_FOR_MILP = 7
 MOST_MOVES, MOST_TIES = 20_000, 400_000
 _PRICE_MARGIN = 1.5  # the bound's price is well within this factor of the greedy one
 # HiGHS gains little from a smaller kernel, so cutting a sparse core is kept to a second.
-_CUTTING_RANK, _SPARSE_CUTTING_WORK = 32, 2e9
+_SPARSE_CUTTING_WORK = 2e9
+_CUTTING_RANK, _CUTTING_PATIENCE = 32, 20
 
 
 def solve(problem: Problem, run: Run) -> None:
@@ -40,12 +42,26 @@ def solve(problem: Problem, run: Run) -> None:
         if priced.core is not None and len(priced.core.knapsack) > auto.MOST_MOVES_TO_PROVE:
             # The tighter the bound, the smaller the kernel.
             _check_size(priced.core.knapsack)
-            work = _SPARSE_CUTTING_WORK if _is_sparse(priced.core.knapsack) else math.inf
-            auto.cut(priced, _CUTTING_RANK, work, run)
+            next(auto.refinements(priced, run), None)
+            cut(priced, run)
         if not run.proven:
             kernel = kernel_at(problem, priced.price, priced.slack(run))
             _check_size(kernel)
             _prove(kernel, priced.price, run)
+
+
+def cut(priced: PricedBound, run: Run) -> None:
+    """Go on from the core's vectors and multipliers, with triangles among any three moves."""
+    if run.proven or priced.core is None:
+        return
+    knapsack, price = priced.core.knapsack, priced.core.price
+    core = Relaxation(knapsack, priced.core.iterate(), price, price)
+    first_gap = run.bound - run.best.gain
+    for certificate in tighter_certificates(core, _CUTTING_RANK, _CUTTING_PATIENCE, run):
+        priced.tighten(certificate.bound, price, run)
+        if run.proven or (_is_sparse(knapsack) and core.work > _SPARSE_CUTTING_WORK):
+            return
+        run.checkpoint("proof", 1 - (run.bound - run.best.gain) / first_gap)
 
 
 def _prove(kernel: Knapsack, price: float, run: Run) -> None:

@@ -3,8 +3,11 @@
 import numpy as np
 import scipy.sparse as sp
 
+from ..._backends.lanczos import least_shift_bound
 from ..._bounds.simple import simple_bound
+from ..._certificate.swept import SweptRelaxation
 from ..._lib.jit import warm_up
+from ..._model.knapsack import Knapsack
 from ..._model.problem import ExposedGraph, Problem
 from ..._run import Run
 from . import auto
@@ -22,3 +25,8 @@ def rehearse() -> None:
     run = Run(problem, rng, _EFFORT)
     run.tighten(simple_bound(problem))
     auto.solve(problem, run)
+    # Only larger problems come to these.
+    relaxation = SweptRelaxation.near(Knapsack.of(problem), rng.random(2 * _NODES) < 0.5, 1, 0, run)
+    relaxation.separate(run)
+    matrix, ones = graph.among(np.arange(_NODES)), np.ones(_NODES)
+    least_shift_bound(matrix, graph.degree, ones, run, tolerance=1.0, margin=1.0, most_steps=4)

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from ..._lib.arrays import Floats, Integers, Mask, submatrix
+from ..._lib.arrays import Floats, Integers, Mask
 from ..._lib.stopping import checkpoint
+from ..._lib.submatrix import submatrix
 from ..._model.knapsack import Knapsack
 
 _WORTHWHILE_ROUND = 0.01  # of the nodes; a long strip would be peeled two nodes at a time

@@ -11,7 +11,8 @@ import numpy as np
 import scipy
 import scipy.sparse as sp
 
-from ..._lib.arrays import Mask, submatrix
+from ..._lib.arrays import Mask
+from ..._lib.submatrix import submatrix
 from ..._model.knapsack import Knapsack
 from ..._run import TOLERANCE, Run
 from ..search import enumeration

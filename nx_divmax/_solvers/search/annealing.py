@@ -98,9 +98,11 @@ def _cool(
         for chain in chains:
             if knapsack.allows(chain.best) and knapsack.value(chain.best) > run.best.gain:
                 run.offer_moves(knapsack, chain.best)
-    # The last state may be better than the best affordable one, if only just too dear.
-    ends = [(c.best, c.x) if len(start) < _MOST_MOVES_POLISHED_TWICE else (c.x,) for c in chains]
-    return [max(offer_polished(knapsack, x, run) for x in states) for states in ends]
+    # Only the last state counts: the best one may be the start, which is no independent result.
+    if len(start) < _MOST_MOVES_POLISHED_TWICE:
+        for chain in chains:
+            offer_polished(knapsack, chain.best, run)
+    return [offer_polished(knapsack, chain.x, run) for chain in chains]
 
 
 def _sweep_work(knapsack: Knapsack) -> int:

@@ -1,7 +1,8 @@
 """A set of moves that grows greedily and improves by exchanges, with gains kept up to date.
 
 The moves are the leaves, cheapest first, of a tree whose inner nodes hold the largest gain per
-cost below them. The best affordable move is then the maximum over a prefix of the leaves.
+cost below them. The best affordable move is then the maximum over a prefix of the leaves. A leaf is
+lowered only when it comes to the top, which most never do.
 """
 
 from typing import NamedTuple
@@ -59,7 +60,7 @@ class Exchanger:
     @property
     def price(self) -> float:
         """The best gain per cost among the moves left out: what more budget would be worth."""
-        best = float(self._state.tree[1])
+        best = float(_best_rate(self._state))
         return best if 0 < best < 1e-20 / FREE_COST else 0.0
 
     def fill(self, run: Run) -> None:
@@ -132,12 +133,35 @@ def _toggle(s: _State, move: int) -> None:
     for entry in range(s.starts[move], s.starts[move + 1]):
         other = s.neighbours[entry]
         marginal[other] += 2 * sign * s.interplay[entry]
-        if tree[leaf[other]] > -np.inf:
-            _set_leaf(tree, leaf[other], marginal[other] / max(cost[other], FREE_COST))
+        if sign * s.interplay[entry] > 0 and tree[leaf[other]] > -np.inf:
+            key = marginal[other] / max(cost[other], FREE_COST)
+            _set_leaf(tree, leaf[other], max(key, tree[leaf[other]]))
     for own in (move, twin[move]):
         if own >= 0:
             key = -np.inf if x[move] else marginal[own] / max(cost[own], FREE_COST)
             _set_leaf(tree, leaf[own], key)
+
+
+@compiled
+def _best_below(s: _State, place: int) -> int:
+    """The move of the highest leaf below this place, or −1 after lowering that leaf."""
+    tree, width = s.tree, len(s.tree) // 2
+    while place < width:
+        place = 2 * place + (tree[2 * place] < tree[2 * place + 1])
+    move = s.by_cost[place - width]
+    gain = s.marginal[move] if s.marginal[move] > s.totals[_NOISE] else 0.0
+    key = gain / max(s.cost[move], FREE_COST)
+    if key < tree[place]:
+        _set_leaf(tree, place, key)
+        return -1
+    return move
+
+
+@compiled
+def _best_rate(s: _State) -> float:
+    while s.tree[1] > 0 and _best_below(s, 1) < 0:
+        pass
+    return max(s.tree[1], 0.0)
 
 
 @compiled
@@ -159,11 +183,8 @@ def _fill(s: _State, until: float) -> int:
             place >>= 1
         if tree[best] <= 0:
             break
-        while best < width:
-            best = 2 * best + (tree[2 * best] < tree[2 * best + 1])
-        move = s.by_cost[best - width]
-        if s.marginal[move] <= s.totals[_NOISE]:
-            _set_leaf(tree, best, 0.0)
+        move = _best_below(s, best)
+        if move < 0:
             continue
         _toggle(s, move)
         s.added[count] = move
@@ -184,7 +205,7 @@ def _exchange(s: _State, members: Integers, draws: Integers, until: float) -> in
         if not s.x[move]:
             continue
         # Most exchanges are hopeless, which shows without changing anything.
-        rate = max(tree[1], 0.0)
+        rate = _best_rate(s)
         if s.twin[move] >= 0:
             rate = max(rate, marginal[s.twin[move]] / max(cost[move], FREE_COST))
         for entry in range(s.starts[move], s.starts[move + 1]):
