@@ -119,10 +119,12 @@ class Problem:
     def moves(self) -> Moves:
         exposure, movable = self.graph.exposure, np.isfinite(self.cost)
         possible = np.column_stack([movable & (exposure > -1), movable & (exposure < 1)])
-        node, upward = np.divmod(np.flatnonzero(possible), 2)
-        target = 2.0 * upward - 1
+        node = np.flatnonzero(possible)
+        target = np.where(node & 1, 1.0, -1.0)
+        node >>= 1
         best_case = self.graph.degree[node] * (4 - (exposure[node] + target) ** 2)
-        return Moves(node, target, self.cost[node], self.graph.lone_gain(node, target), best_case)
+        gain = self.graph.lone_gain(node, target)
+        return Moves(node, target, self.cost[node], gain, best_case)
 
     @cached_property
     def most_changes(self) -> int:

@@ -53,10 +53,8 @@ class Kernel:
                 )
             if wanted_edges > room:
                 wanted = needed
-        edges = Edges.joined(self._parts.scan(_edges_among, wanted))
         held = np.flatnonzero(wanted)
-        row = np.cumsum(wanted, dtype=np.int32) - 1
-        matrix = Edges(row[edges.sources], row[edges.targets], edges.weights).matrix(len(held))
+        matrix = Edges.joined(self._parts.scan(_edges_among, (wanted, held))).matrix(len(held))
         self._held, self._nodes, self._matrix = wanted, held, matrix
 
     def _likely(self, needed: Mask, degree: Floats) -> Mask:
@@ -80,9 +78,14 @@ def usable_memory() -> int:
     return int(MEMORY_LIMIT)
 
 
-def _edges_among(edges: Edges, wanted: Mask) -> Edges:
+def _edges_among(edges: Edges, nodes: tuple[Mask, Integers]) -> Edges:
+    """The edges among some nodes, which are given as a mask and as rows, and numbered anew."""
+    wanted, rows = nodes
     edges = edges[np.flatnonzero(wanted.take(edges.sources))]
-    return edges[np.flatnonzero(wanted.take(edges.targets))]
+    edges = edges[np.flatnonzero(wanted.take(edges.targets))]
+    place = np.zeros(len(wanted), dtype=np.int32)
+    place[rows] = np.arange(len(rows))
+    return Edges(place[edges.sources], place[edges.targets], edges.weights)
 
 
 def _count_among(edges: Edges, level: Integers) -> tuple[int, int]:

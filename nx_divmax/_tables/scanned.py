@@ -80,7 +80,7 @@ class ScannedTies(Ties):
         last = self._known.sides
         if last is None or last[1].shape[1] != count or not np.array_equal(last[0], side):
             last = (
-                side.copy(),
+                _compact(side),
                 self._summed(self._parts, add_side_weights, side, (self._size, count)),
             )
             self._known.sides = last
@@ -113,12 +113,14 @@ class ScannedTies(Ties):
         known = self._known
         if known.fields is None or not np.array_equal(known.fields[0], exposure):
             sums = self._summed(self._parts, add_fields, exposure, (self._size + 1, 2))
-            known.fields = exposure.copy(), sums[:-1, 1].copy(), float(sums[-1, 0])
+            known.fields = _compact(exposure), sums[:-1, 1].copy(), float(sums[-1, 0])
             if known.degree is None:
                 known.degree = sums[:-1, 0].copy()
         return known.fields[1:]
 
     def _scaled(self, sums: Floats, rounded: bool = False) -> Floats:
+        if self.unit == 1:
+            return sums
         scaled = sums / self.unit
         return np.rint(scaled, out=scaled) if rounded else scaled
 
@@ -126,6 +128,10 @@ class ScannedTies(Ties):
     def _summed(
         parts: Parts, add: Callable[..., None], values: Any, shape: tuple[int, int]
     ) -> Floats:
-        small = values.astype(np.int8)  # an eighth to send, and to look up
-        tally = Tally(add, small if (small == values).all() else values, shape)
-        return parts.scan(as_it_is, tally, added_up)[0]
+        return parts.scan(as_it_is, Tally(add, _compact(values), shape), added_up)[0]
+
+
+def _compact(values: np.ndarray) -> np.ndarray:
+    """A copy, in bytes if they hold it: an eighth to keep, to send and to look up."""
+    small = values.astype(np.int8)
+    return small if (small == values).all() else values.copy()
