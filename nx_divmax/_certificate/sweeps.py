@@ -147,6 +147,18 @@ def move_multipliers(ties: Couplings, vectors: Rows, first: int, last: int) -> N
 
 
 @compiled
+def add_stale_couplings(
+    ties: Couplings, begin: int, first: int, last: int, end: int, sums: Floats
+) -> None:
+    """Sum the sizes of each row's couplings to its phase's other tasks."""
+    for row in range(first, last):
+        for entry in range(np.uint64(ties.starts[row]), np.uint64(ties.starts[row + 1])):
+            other = ties.neighbours[entry]
+            if (other >= begin) & (other < end) & ((other < first) | (other >= last)):
+                sums[row] += abs(ties.coupling[entry])
+
+
+@compiled
 def coast(vectors: Rows, previous: Rows, momentum: float, noise: Rows, draws: Integers) -> None:
     """Go on by a share of the way from the previous vectors, and make the present ones those.
 

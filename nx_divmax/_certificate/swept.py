@@ -35,7 +35,7 @@ _PRICE_PENALTY, _TRIANGLE_PENALTY, _EXCLUSION_PENALTY = 2.0, 0.3, 1.0
 # The ties' penalty fades: a steady one holds the vectors back while the multipliers run past.
 _TIE_PENALTY, _ROUNDS_TO_HALVE = 0.5, 20
 _PRICE_STEP = 0.5  # of the penalty, as the price moves after every sweep
-_TRIANGLES_PER_MOVE, _MOST_TRIANGLES = 1, 200_000  # at one go; each costs as much as six ties
+_TRIANGLES_PER_MOVE, _MOST_TRIANGLES = 2, 200_000  # at one go; each costs as much as six ties
 _MARGIN_SHARE = 0.08  # of the gap that is left anyway may go to the eigenvalue's margin
 _WIDEST_MARGIN = 0.004  # the search may yet close that gap
 _NO_MULTIPLIERS = np.zeros((0, 2), dtype=np.float32)
@@ -54,9 +54,9 @@ class SweptRelaxation:
         self._held, self._tie = stiffness(knapsack, self.price)
         # Single precision has a narrow range. A power of two divides without rounding.
         self.unit = 2.0 ** math.frexp(self._held.max())[1]
-        self._pull = self._held**2 / self._tie / self.unit
         self.ties = self._couplings(matrix, 0.5, (knapsack.gain + self._sums) / 2)
-        self.vectors = Vectors(start, matrix, self._pull)
+        self.vectors = Vectors(start, matrix, self.ties)
+        self.vectors.lengths += self._held / self.unit
         self._shift, self.rounds = Iterate.shift, 0
         self.use_triangles(Triangles.exclusions(knapsack))
 
@@ -134,7 +134,7 @@ class SweptRelaxation:
         """Prove a bound, after sweeps that fit a copy of the vectors to the fixed multipliers."""
         form, count = self.lagrangian(), len(self.knapsack)
         ties = self._couplings(form.matrix, 2.0, form.linear)
-        fitted = Vectors(self.vectors.rows[:count], form.matrix, self._pull)
+        fitted = Vectors(self.vectors.rows[:count], form.matrix, ties)
         corners = self._corners._replace(starts=np.zeros_like(self._corners.starts))
         fit = partial(fitted.sweep, ties, corners, Pricing(self.knapsack.cost, 0.0, 0.0, 0.0, 0.0))
         for left in range(max(fitting_sweeps, 1), 0, -1):
@@ -159,7 +159,7 @@ class SweptRelaxation:
         ones, singles, pairs = self.triangles.form(count)
         terms = [knapsack.offset, self.price * knapsack.budget, -self.price * cost.sum() / 2]
         terms += [gain.sum() / 2, self._sums.sum() / 4, constants.sum(), ones]
-        sizes = np.abs(gain).sum() + 2 * self.unit * self._pull.sum()
+        sizes = np.abs(gain).sum() + 2 * (self._held / self._tie) @ self._held  # at least Σ|M|
         magnitude = sizes + 4 * (np.abs(terms).sum() + np.abs(self.triangles.multipliers).sum())
         matrix, nothing = matrix + pairs if pairs.nnz else matrix, np.zeros(count)
         return Quadratic(math.fsum(terms), linear + singles, matrix, nothing, nothing, magnitude)

@@ -9,20 +9,20 @@ from .._lib.arrays import Floats, row_blocks
 from .._lib.rows import Rows, aligned_rows
 from .._lib.threads import for_each
 from .._run import Run
-from .sweeps import Corners, Couplings, Pricing, coast, sweep
+from .sweeps import Corners, Couplings, Pricing, add_stale_couplings, coast, sweep
 
 # A sweep goes through phases, whose tasks see each other's old vectors. With fewer phases, too
 # many neighbours would move at once, and all the same way.
 PHASES = 12
 ENTRIES_PER_TASK = 80_000  # at least; less would not repay waking a thread
 _MOST_TASKS = 8
+_DAMPING = 0.6  # of the couplings to vectors that move unseen; below a half, such pairs oscillate
 
 
 class Vectors:
     """`rows` has the moves' vectors, then the anchor, then room for a phase's new vectors."""
 
-    def __init__(self, start: Rows, matrix: sp.csr_array, pull: Floats) -> None:
-        """`pull` is about the sum of the sizes of each row's couplings."""
+    def __init__(self, start: Rows, matrix: sp.csr_array, ties: Couplings) -> None:
         self.count = count = len(start)
         # A power of two keeps the usual numbers of cores evenly busy.
         fitting = min(max(matrix.nnz // (PHASES * ENTRIES_PER_TASK), 1), _MOST_TASKS)
@@ -31,10 +31,14 @@ class Vectors:
         self.spans = list(row_blocks(matrix, matrix.nnz // (tasks * phases) + 1))
         self._phases = [self.spans[at : at + tasks] for at in range(0, len(self.spans), tasks)]
         self._spare = max(p[-1][1] - p[0][0] for p in self._phases) if tasks > 1 else 0
-        self._damping = pull * (1 - 1 / tasks) / phases / 2
+        self._damping = np.zeros(count)
+        for phase in self._phases if tasks > 1 else ():
+            for span in phase:
+                add_stale_couplings(ties, phase[0][0], *span, phase[-1][1], self._damping)
+        self._damping *= _DAMPING
         self.rows = aligned_rows(count + 1 + self._spare)
         self.rows[:count], self.rows[count, 0] = start, 1
-        self.lengths = pull.copy()  # of the gradients
+        self.lengths = np.abs(ties.linear)  # of the gradients
         self._previous: Rows | None = None
 
     @property

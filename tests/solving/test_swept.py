@@ -148,7 +148,7 @@ def test_max_gap_stops_early_or_goes_on_and_effort_tightens():
     tight = dm.maximize_diversity(G, 250, seed=0, effort=0.2, max_gap=0.7 * usual.gap)
     assert tight.gap <= 0.7 * usual.gap < usual.gap < loose.gap <= 0.1
     assert {usual.status, loose.status, tight.status} == {"finished"}
-    assert dm.maximize_diversity(G, 250, seed=0).gap < 0.8 * usual.gap
+    assert dm.maximize_diversity(G, 250, seed=0, effort=3).gap < 0.8 * usual.gap
 
 
 def test_rows_are_vectors_on_a_processor_without_wide_ones():

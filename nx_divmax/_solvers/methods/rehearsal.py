@@ -5,6 +5,7 @@ import scipy.sparse as sp
 
 from ..._backends.lanczos import least_shift_bound
 from ..._bounds.simple import simple_bound
+from ..._certificate.sweeps import add_stale_couplings
 from ..._certificate.swept import SweptRelaxation
 from ..._lib.jit import warm_up
 from ..._model.knapsack import Knapsack
@@ -28,5 +29,6 @@ def rehearse() -> None:
     # Only larger problems come to these.
     relaxation = SweptRelaxation.near(Knapsack.of(problem), rng.random(2 * _NODES) < 0.5, 1, 0, run)
     relaxation.separate(run)
+    add_stale_couplings(relaxation.ties, 0, 0, 0, 0, np.zeros(0))
     matrix, ones = graph.among(np.arange(_NODES)), np.ones(_NODES)
     least_shift_bound(matrix, graph.degree, ones, run, tolerance=1.0, margin=1.0, most_steps=4)
