@@ -1,5 +1,6 @@
 """Lay out lines and tables, for a terminal of 80 columns and for a notebook."""
 
+import re
 import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -34,7 +35,7 @@ class Table:
             widest = max(reversed(range(self.texts)), key=widths.__getitem__)
             if widths[widest] <= _NARROWEST_TEXT:
                 break
-            widths[widest] = max(min(widths[widest] - 1, COLUMNS), _NARROWEST_TEXT)
+            widths[widest] = min(widths[widest] - 1, COLUMNS)
         return [
             gap.join(
                 _fitted(cell, widths[at], left=at < self.names) for at, cell in enumerate(row)
@@ -58,7 +59,7 @@ class Table:
 def as_text(blocks: Iterable[str | Table]) -> str:
     lines: list[str] = []
     for block in blocks:
-        lines += ["", *block.lines()] if isinstance(block, Table) else wrapped(block)
+        lines += ["", *block.lines()] if isinstance(block, Table) else _wrapped(block)
     return "\n".join(lines)
 
 
@@ -78,16 +79,22 @@ def as_pandas(columns: dict[str, Any]) -> Any:
         raise DivmaxError('to_pandas needs pandas: pip install "nx-divmax[tables]".') from None
 
 
-def wrapped(sentence: str) -> list[str]:
-    """Break between words only, so that paths and options stay whole."""
-    lines = textwrap.wrap(
-        printable(sentence),
-        COLUMNS,
-        subsequent_indent="  ",
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
-    return lines or [""]
+def _wrapped(sentence: str) -> list[str]:
+    """Break after a comma if that will do, and never within a word."""
+    lines: list[str] = []
+    for clause in re.split("(?<=,) ", printable(sentence)):
+        if lines and _width(f"{lines[-1]} {clause}") <= COLUMNS:
+            lines[-1] += f" {clause}"
+        else:
+            lines += textwrap.wrap(
+                clause,
+                COLUMNS,
+                initial_indent="  " if lines else "",
+                subsequent_indent="  ",
+                break_long_words=False,
+                break_on_hyphens=False,
+            )
+    return lines
 
 
 def printable(text: str) -> str:
