@@ -9,6 +9,7 @@ import scipy.sparse as sp
 
 from ._errors import warn
 from ._lib.arrays import Floats, Integers, row_sums, value_per_cost
+from ._lib.threads import multiplier
 from ._model.units import PRECISION
 from ._request import Request
 
@@ -82,17 +83,20 @@ def pagerank(adjacency: sp.csr_array) -> Floats:
     """
     degree = row_sums(adjacency)
     degree[degree == 0] = 1
-    y, residual = np.zeros(len(degree)), np.ones(len(degree))
+    times = multiplier(adjacency)
+    # Starting at the right mean spares the steps for the slowest mode, which is constant.
+    y = np.full(len(degree), len(degree) / (1 - _DAMPING) / (degree.sum() or 1))
+    residual = 1 - degree * y + _DAMPING * times(y)
     direction = residual / degree
-    size = residual @ direction
+    size = (residual * direction).sum()  # a dot product would set BLAS's threads spinning
     for _ in range(_MOST_PAGERANK_STEPS):  # conjugate gradients, preconditioned by D
         if np.abs(residual).max(initial=0) < _PAGERANK_ERROR:
             break
-        image = degree * direction - _DAMPING * (adjacency @ direction)
-        step = size / (direction @ image)
+        image = degree * direction - _DAMPING * times(direction)
+        step = size / (direction * image).sum()
         y += step * direction
         residual -= step * image
-        size, previous = residual @ (residual / degree), size
+        size, previous = (residual**2 / degree).sum(), size
         direction = residual / degree + size / previous * direction
     return (degree * y).astype(np.float32).astype(float)  # so that equal scores tie
 

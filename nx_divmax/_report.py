@@ -122,7 +122,7 @@ def _assortativity(exposed: Exposed, mixing: Floats, crossing: float) -> float:
         shares = mixing.sum(axis=1) / mixing.sum()
         return 1 - _ratio(crossing, shares @ (1 - shares))
     centred = exposed.exposure - np.average(exposed.exposure, weights=degree)
-    return 1 - _ratio(exposed.index, degree @ centred**2)
+    return 1 - _ratio(exposed.index, (degree * centred**2).sum())
 
 
 def _ratio(part: float, whole: Any) -> float:
