@@ -17,6 +17,7 @@ from ...core.columns import as_text
 from ...core.contents import check_sparsity
 from ...core.source import Source, check_expansion, source_of
 from ..delimited.cells import format_cell
+from ..delimited.sample import MAX_HEADING_ROWS
 from . import parsing, required
 
 _NO_DATA = re.compile(
@@ -47,8 +48,7 @@ def unpacked(source: Source, *, want_table: bool = False) -> tuple[Source, Sourc
             return source, None
         if "xl/workbook.xml" in names:
             sheets = _sheets(source)
-            heads = {name: sheet.text.partition("\n")[0] for name, sheet in sheets.items()}
-            graphs = [name for name, head in heads.items() if named_ends(head.split("\t"))]
+            graphs = [name for name, sheet in sheets.items() if _names_ends(sheet)]
             wanted, table = _choose(source, list(sheets), graphs, want_table)
             return sheets[wanted], sheets[table] if table else None
         if "mimetype" in names or "[Content_Types].xml" in names:
@@ -125,3 +125,8 @@ def _sheets(source: Source) -> dict[str, Source]:
 def _cell(value: object) -> str:
     value = int(value) if isinstance(value, float) and value.is_integer() else value
     return "" if value is None else format_cell(as_text(value), "\t")
+
+
+def _names_ends(sheet: Source) -> bool:
+    head = sheet.text.split("\n", MAX_HEADING_ROWS)[:MAX_HEADING_ROWS]
+    return any(named_ends(line.split("\t")) for line in head)

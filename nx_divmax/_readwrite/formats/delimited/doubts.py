@@ -17,6 +17,7 @@ from ...core.values import counts_up
 from .header import has_name
 from .sample import Sample
 
+_AMOUNTS = ("weight", *WEIGHT_SYNONYMS, "count", "n", "freq", "frequency", "score", "rating")
 _FEWEST_ROWS = 5  # below this, any pattern can be chance
 
 
@@ -63,11 +64,11 @@ def doubt_ends(source: Source, contents: Contents, *, has_table: bool) -> None:
     layout, name = contents.layout, contents.edge_column_names.get("3")
     if not (layout and name) or len(contents.ends) < _FEWEST_ROWS or named_ends(layout.header):
         return
-    if has_name([name], ("weight", *WEIGHT_SYNONYMS)):
+    if has_name([name], _AMOUNTS):
         return
     first, second = (np.bincount(end, minlength=len(contents.nodes)) > 0 for end in contents.ends.T)
     is_few = 3 * first.sum() <= second.sum() + 1  # as a wave or a layer is
-    is_apart = not (first & second).any()  # as a time is
+    is_apart = not (has_table or (first & second).any())  # as a time is
     is_count = first.sum() == len(contents.ends)  # as a row's number is
     if not (is_few or is_apart or is_count):
         return

@@ -1,6 +1,7 @@
 """The signs by which an edge list's header is known, and so its columns of nodes."""
 
 from collections.abc import Container
+from string import digits
 
 from ...._errors import option, warn
 from ...._lib.column_names import named_ends
@@ -97,11 +98,21 @@ class EdgeHeader(HeaderFinder):
             map(sample.stands_apart, sample.below(row)[:1])
         )
         is_title = alone and row is sample.plain[0]
-        questions = [any(map(NOMINEE.search, map(str.lower, r.cells[1:]))) for r in self.head]
-        is_sheet = row is self.head[0] and (
-            has_name(row.cells[:1]) or questions[0] > any(questions[1:])
-        )
-        return is_title or is_sheet or sample.heads_numbers(row) or has_name(row.cells, ["weight"])
+        is_named = row is self.head[0] and self._has_telling_names(row)
+        return is_title or is_named or sample.heads_numbers(row) or has_name(row.cells, ["weight"])
+
+    def _has_telling_names(self, row: Row) -> bool:
+        """Say whether `row` is like "id,..." or "V1,V2" or "pupil,friend", and no other row is."""
+
+        def tells(cells: list[str]) -> bool:
+            first, second = (*map(str.lower, cells), "")[:2]
+            is_pair = first.endswith("1") and second == f"{first[:-1]}2"
+            return is_pair or has_name([first]) or any(NOMINEE.search(c.lower()) for c in cells[1:])
+
+        stem = row.cells[0].removesuffix("1")
+        below = self.sample.below(row)
+        has_kin = any(tells(r.cells) or r.cells[0].rstrip(digits) == stem for r in below)
+        return tells(row.cells) and not has_kin
 
     def spans_the_columns(self, row: Row) -> bool:
         sample = self.sample
@@ -134,7 +145,14 @@ class EdgeHeader(HeaderFinder):
         if self.known is not None and len(header.cells) == self.sample.width:
             # Only a column with no node at all is passed over, so that a missing node is an error.
             below = self.sample.below(header)
-            columns = [i for i in columns if any(row.cell(i) in self.known for row in below)]
+            columns = [
+                i
+                for i in columns
+                if any(
+                    plain_id(row.cell(i)) in self.known or row.cell(i) in self.known
+                    for row in below
+                )
+            ]
         if len(columns) < 2:
             is_indexed = len(header.cells) > 2 and not header.cells[0]
             columns = [1, 2] if is_indexed else [0, 1]

@@ -8,7 +8,7 @@ from ...._lib.column_names import ID_NAMES, normalized
 from ...._lib.notes import note
 from ...._lib.wording import counted, listed
 from ...core.source import line_end
-from ...core.values import counts_up, looks_numeric
+from ...core.values import counts_up, looks_numeric, plain_id
 from .cells import Row
 from .sample import MAX_HEADING_ROWS, Sample
 
@@ -60,10 +60,13 @@ class HeaderFinder(ABC):
 
     def is_pandas_header(self, row: Row) -> bool:
         """Say whether `row` is ",0,1", or "0,1" above words: the names that pandas makes up."""
-        if row is not self.head[0]:
+        if any(has_number(title.cells[1:]) for title in self.head if title.start < row.start):
             return False
         if not row.cells[0]:
-            return counts_up(row.cells[1:])
+            names = list(map(plain_id, takewhile(bool, row.cells[1:])))
+            return bool(names) and counts_up(names) and not any(row.cells[len(names) + 1 :])
+        if row is not self.head[0]:
+            return False
         below = self.sample.below(row)
         columns = ([item.cell(i) for item in below] for i in range(min(len(row.cells), 2)))
         return counts_up(row.cells) and any(any(c) and not has_number(c) for c in columns)

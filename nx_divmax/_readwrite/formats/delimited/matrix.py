@@ -13,7 +13,7 @@ from ...._lib.notes import note
 from ...core.contents import Contents, declared_ids, matrix_contents
 from ...core.values import counts_up, looks_numeric, means_missing
 from .cells import Row, rows
-from .sample import Sample
+from .sample import TOTALS, Sample
 
 _SMALLEST = 4  # a smaller square of numbers is more likely a few edges
 _SIGNS_OF_NO_TIE = ("", "-", ".")
@@ -29,6 +29,10 @@ def read_matrix(sample: Sample, *, told: bool) -> Contents | None:
     lines = list(dropwhile(lambda row: sum(map(bool, row.cells)) < min(width, 3) - 1, lines))
     if not told and (width < 3 or not lines or named_ends(lines[0].cells[:3])):
         return None
+    if len(lines) > 2 and normalized(lines[-1].cells[0]) in TOTALS:
+        lines = lines[:-1]
+    if len(lines) > 2 and normalized(lines[0].cells[-1]) in TOTALS:
+        lines = [row._replace(cells=row.cells[:-1]) for row in lines]
     for has_top, has_side in ((True, True), (False, False), (True, False), (False, True)):
         size, body = len(lines) - has_top, lines[has_top:]
         if size < 2 or not size <= max(len(row.cells) for row in body) - has_side <= size + 1:

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Container, Hashable, Iterable, Sequence
-from itertools import count
+from itertools import chain, count
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from .sample import Sample, column_names
 NOMINEE = re.compile(r"friend|nom|alter|choice|contact|peer|pick|neighbo|partner|advi[cs]")
 _NO_ANSWER = re.compile(r"0|-\d*|\.")  # the codes of surveys, unless they are nodes
 INNER_SEPARATOR = re.compile(r"\s*[;,|]\s*")
+_EGO_COLUMNS = 30  # form tools put some twenty columns of their own first
 _NETWORKX_HEAD = re.compile(r"#.*\s+# GMT ")
 
 
@@ -28,7 +29,7 @@ def find_lists(sample: Sample, layout: EdgeLayout, known: Container[str]) -> Con
     if not data or named_ends(layout.header):
         return None
     if layout.header:
-        columns = _nomination_columns(sample, layout, data, known)
+        columns = _nomination_columns(sample, layout.header, data, known)
         return read_lists(sample, layout, columns, known) if columns else None
     is_list = _NETWORKX_HEAD.match(sample.source.text) or _is_adjacency_list(sample, data, known)
     return read_lists(sample, layout, None, known) if is_list else None
@@ -126,59 +127,70 @@ def _is_adjacency_list(sample: Sample, data: list[Row], known: Container[str]) -
 
 
 def _nomination_columns(
-    sample: Sample, layout: EdgeLayout, data: list[Row], known: Container[str]
+    sample: Sample, header: list[str], data: list[Row], known: Container[str]
 ) -> list[int] | None:
     """Return the column of those who answer, and then the columns of those whom they name."""
-    header = layout.header
     cells = [[row.cell(i) for row in data] for i in range(len(header))]
-    stems = [re.sub(r"\d+", "", normalized(name)) for name in header]
-    own = [i for i, stem in enumerate(stems) if stem and stems.count(stem) == 1 and all(cells[i])]
-    own = [i for i in own if not known or _share_of_nodes(cells[i], (), known) > 0.5]
-    # Of an id and a name, the one that others are named by.
-    others = {i: [c for j in range(len(header)) if j != i for c in cells[j]] for i in own[:5]}
-    fits = {i: _share_of_nodes(others[i], set(map(plain_id, cells[i])), ()) for i in others}
-    unique = [i for i in fits if len(set(cells[i])) == len(data)]
-    if not fits:
+    ego = _ego_column(header, cells, known)
+    if ego is None:
         return None
-    ego = max(unique or fits, key=lambda i: (fits[i] > 0, stems[i] in ID_NAMES, len(set(cells[i]))))
     firsts = set(map(plain_id, cells[ego]))
-    groups: dict[str, list[int]] = defaultdict(list)
-    for i, stem in enumerate(stems):
-        if i == ego or not stem:
-            continue
-        share = _share_of_nodes(cells[i], firsts, known)
-        is_series, is_text = stems.count(stem) > 1, not any(map(looks_numeric, cells[i]))
-        if is_series and (NOMINEE.search(stem) or (unique and share > 0.5)):
-            groups[stem].append(i)
-        elif unique and share > 0.5 and (is_text or NOMINEE.search(stem)):
-            groups[""].append(i)
-    # A column of a series belongs to it even if it is blank in the first rows.
-    series = {
-        stem: [i for i in range(len(stems)) if stems[i] == stem] if stem else found
-        for stem, found in groups.items()
-        if not stem
-        or any(_share_of_nodes(cells[i], firsts, known) for i in found)
-        or not sample.is_whole
-    }
-    named = [stem for stem in series if NOMINEE.search(stem)]
-    options = [series[stem] for stem in named or series]
-    if not options:
-        return None
-    columns = [ego, *options[0]]
-    choices = [option("ends", tuple(header[i] for i in [ego, *group])) for group in options[:3]]
-    if len(options) > 1:
+    is_unique = len(firsts) == len(data)
+    groups: dict[str, list[int]] = defaultdict(list)  # friend1, friend2 and so on, by their stem
+    for i, name in enumerate(header[ego + 1 :], start=ego + 1):
+        stem, is_text = _stem(name), not any(map(looks_numeric, cells[i]))
+        is_series = stem and sum(_stem(other) == stem for other in header) > 1
+        could_name = is_unique and (is_text or NOMINEE.search(name.lower()))
+        if is_series or (could_name and _share_of_nodes(cells[i], firsts, known) > 0.5):
+            groups[stem if is_series else ""].append(i)
+
+    def holds_nodes(stem: str) -> bool:
+        share = _share_of_nodes([cell for i in groups[stem] for cell in cells[i]], firsts, known)
+        if NOMINEE.search(stem):  # the first rows of a long sheet may name only later ones
+            return share > 0 or not sample.is_whole
+        return is_unique and share > 0.5
+
+    stems = list(filter(holds_nodes, groups))
+    named = list(filter(NOMINEE.search, stems))
+    choices = [[ego, *groups[stem]] for stem in named or stems]
+    told = [option("ends", tuple(header[i] for i in columns)) for columns in choices[:3]]
+    if len(choices) > 1:
         raise DivmaxError(
             f"{sample.source.path} has several series of columns that name nodes. Choose with "
-            f"{' or '.join(choices)}, or list the columns of all."
+            f"{' or '.join(told)}, or list the columns of all."
         )
+    if not choices:
+        return None
+    columns = choices[0]
     is_full = all(all(cells[i]) for i in columns)
     if len(columns) == 2:  # an edge list, unless a cell lists several or none
         has_lists = any(len(_nodes_in(cell, firsts, known)) > 1 for cell in cells[columns[1]])
         return columns if has_lists or not is_full else None
-    if len(columns) == 3 and is_full and not named and all(map(looks_numeric, cells[ego])):
-        pair = option("ends", tuple(header[i] for i in columns[1:]))
-        raise DivmaxError(
-            f"{sample.source.path}: {header[ego]!r} may number the edges, or be a node with two "
-            f"neighbours. Say which with {pair} or {choices[0]}."
-        )
+    if len(columns) == 3 and is_full and all(map(looks_numeric, firsts)):
+        names_itself = any(row.cell(ego) == row.cell(i) for row in data for i in columns[1:])
+        if not named or names_itself:
+            pair = option("ends", tuple(header[i] for i in columns[1:]))
+            raise DivmaxError(
+                f"{sample.source.path}: {header[ego]!r} may number the edges, or be a node with "
+                f"two neighbours. Say which with {pair} or {told[0]}."
+            )
     return columns
+
+
+def _stem(name: str) -> str:
+    """Return a numbered name without its number, and else nothing."""
+    stem, numbers = re.subn(r"\d+", "", normalized(name))
+    return stem if numbers else ""
+
+
+def _ego_column(header: list[str], cells: list[list[str]], known: Container[str]) -> int | None:
+    """Of an id, a name and other full columns, return the one by which others are named."""
+    full = [i for i, name in enumerate(header[:_EGO_COLUMNS]) if name and all(cells[i])]
+    full = [i for i in full if not known or _share_of_nodes(cells[i], (), known) > 0.5]
+
+    def signs(i: int) -> tuple[bool, ...]:
+        ids, later = set(map(plain_id, cells[i])), chain.from_iterable(cells[i + 1 :])
+        is_named = _share_of_nodes(later, ids, ()) > 0
+        return len(ids) == len(cells[i]), is_named, normalized(header[i]) in ID_NAMES
+
+    return max((i for i in full if not _stem(header[i])), key=signs, default=None)

@@ -15,14 +15,13 @@ from ...core.source import Source
 from ...core.values import has_decimal_comma, looks_numeric, typed_columns
 from .cells import SPACE, Row, rows
 from .node_header import NodeHeader, names_columns
-from .sample import SEPARATORS, GraphWords, Sample, column_names, detect
+from .sample import SEPARATORS, TOTALS, GraphWords, Sample, column_names, detect
 from .table_edit import TableEditor
 
 _HASHTAG = re.compile(r"[#%][^\s#%]*[^\s#%:](?!\S)")
 _PARTITION = re.compile(
     r"(?:\s|%.*|\*(?:partition|vector)\b.*)*+\*vertices\b[^\r\n]*", re.I
 )  # Pajek's
-_TOTALS = ("total", "totals", "grandtotal", "sum")
 
 
 class TableReader:
@@ -76,7 +75,7 @@ class TableReader:
         found = list(rows(self.source, self.sample.separator, start))
         hashed = {row.start for row in self._hashtag_rows(found)}
         data = [row for row in found if not row.commented or row.start in hashed]
-        if data and normalized(last := data[-1].cells[0]) in _TOTALS and not self.words.has(last):
+        if data and normalized(last := data[-1].cells[0]) in TOTALS and not self.words.has(last):
             note(f"{self.source.path}: skipped the last row, {quoted(last)}.")
             data.pop()
         return data

@@ -18,6 +18,7 @@ _IsHeader = Callable[[Sequence[str]], bool]
 
 DELIMITERS = ("\t", ";", ",", "|")
 SEPARATORS = (*DELIMITERS, SPACE)
+TOTALS = ("total", "totals", "grandtotal", "sum")  # what spreadsheets call a row of sums
 MAX_HEADING_ROWS = 30  # titles and export details above the data
 
 _SAMPLE_ROWS = 200
