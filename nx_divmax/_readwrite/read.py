@@ -92,6 +92,8 @@ def read_source(source: Source, nodes: FilePath | None, options: ReadOptions) ->
         table_source = unpacked(load(nodes), want_table=True)[0]
     elif table_source and format.lists_nodes and table_source.suffix not in (".clu", ".csv"):
         table_source = None
+    if table_source and source.text and table_source.text == source.text and not format.lists_nodes:
+        table_source = None  # a sheet is its own table anyway
     _check_options(source, format, options, has_table=table_source is not None)
     if table_source is None or format.lists_nodes:
         source.refuse_blank()

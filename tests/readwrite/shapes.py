@@ -42,9 +42,13 @@ def edges(G):
     return nx.to_pandas_edgelist(G).sample(frac=1, random_state=2)
 
 
-def bare(G):
+def in_order(G):
+    return bare(G, sorted(G))
+
+
+def bare(G, nodes=None):
     H = nx.Graph()
-    H.add_nodes_from(G)
+    H.add_nodes_from(nodes or G)
     H.add_edges_from(G.edges(data=True))
     return H
 
@@ -221,6 +225,11 @@ written(
     mat=lambda G, p: scipy.io.savemat(p, {"A": adjacency(G)}, appendmat=False),
     npz=in_stream(lambda G, s: sp.save_npz(s, adjacency(G))),
 )
+written(
+    "01",
+    igraph_by_number=lambda G, p: as_igraph(in_order(G), "number").write_graphml(str(p)),
+    pajek_by_number=lambda G, p: as_igraph(in_order(G), "number").write_pajek(str(p)),
+)
 written("1", matrix_market=in_stream(lambda G, s: scipy.io.mmwrite(s, adjacency(G))))
 whole(
     gml=nx.write_gml,
@@ -267,6 +276,7 @@ tabled(
     labels_as_numbers=lambda G, p: np.savetxt(p, [side == "left" for side in labels(G)]),
     labels_with_a_header=lambda G, p: pd.DataFrame({"side": labels(G)}).to_csv(p, index=False),
     labels_by_pandas=lambda G, p: pd.Series(labels(G)).to_csv(p, index=False),
+    labels_by_numpy=in_stream(lambda G, s: np.save(s, labels(G))),
     labels_in_parquet=lambda G, p: pd.DataFrame({"side": labels(G)}).to_parquet(p),
 )
 

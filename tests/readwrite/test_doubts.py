@@ -36,6 +36,7 @@ RIGHT = sorted(tuple(sorted(pair)) for pair in PAIRS)
     ("text", "message", "settle"),
     [
         ("session,a,b\n" + prefixed("1,"), r"ends=\(2, 3\)", {"ends": ("a", "B")}),
+        (LINES.replace(",", " knows "), r"ends=\(1, 3\)", {"ends": (1, 3)}),
         (prefixed("900,"), r"ends=\(2, 3\)", {"ends": (2, 3)}),
         (LINES.replace(",", "^"), r"sep='\^'", {"sep": "^"}),
         (LINES.replace(",", "¦"), "sep='¦'", {"sep": "¦"}),
@@ -65,6 +66,7 @@ def test_an_error_names_the_option_that_reads_it_right(write, text, message, set
     [
         "id,age,friend1,friend2\n1,3,6,0\n2,4,4,5\n3,3,6,-9\n4,4,5,NA\n6,5,5,.\n",
         "wave,id,friend1,friend2\n1,1,6,\n1,2,4,5\n1,3,6,\n2,1,6,\n2,4,5,\n2,6,5,\n",
+        "1 2 3 4 5 6\n1 0\n2 0 0\n3 0 0 0\n4 0 1 0 0\n5 0 1 0 1 0\n6 1 0 1 0 1 0\n",
         "1: 6\n2: 4 5\n3: 6\n5: 4 6 2\n",
         "source,target\n" + LINES.replace("\n", ".0\n"),
         "V1,V2,V3,V4,V5,V6\n0,0,0,0,0,1\n0,0,0,1,1,0\n0,0,0,0,0,1\n0,0,0,0,1,0\n0,0,0,0,0,1\n"
@@ -80,7 +82,8 @@ def test_what_fits_one_reading_needs_no_option(write, text):
     [
         (LINES, SIX.replace("6,0", "0,0"), "count from 1 and the table from 0.* add 1"),
         ("0,2\n0,5\n1,2\n", SIX, "count from 0 and the table from 1"),
-        (LINES, TABLE, "nor is any other"),
+        (LINES, TABLE, "No node matches"),
+        (LINES.replace(",", "::"), None, "replace '::' by a comma"),
         (LINES, "1\n2\n3\n", "no exposures"),
         (LINES, "a\nb\na\nb\na\nb\na\n", "must count from 0 or from 1"),
         ("0,2\n0,3\n1,2\n", "0\n1\n0\n1\n1\n", "header=True or header=False"),
@@ -234,3 +237,19 @@ def test_a_stored_layout_has_y_pointing_up(write, text, place):
     first = next(iter(read_graph(write(text)).nodes.values()))
     assert (first["x"], first["y"]) == place
     assert next(iter(select(read_file(write(text))).stored_layout().values())) == place
+
+
+def test_a_table_whose_rows_are_the_nodes_in_order(write):
+    edges, rows = write(LINES), "".join(f"{90 + i},{i % 2}\n" for i in range(1, 7))
+    table = write("age,exposure\n" + rows, "nodes")
+    with pytest.raises(DivmaxError, match="'none' if row i is node i"):
+        read_graph(edges, nodes=table)
+    assert read_graph(edges, nodes=table, id_column="none").nodes["2"]["age"] == 92
+
+
+def test_a_sheet_may_be_named_as_its_own_table(write):
+    sheet = write(
+        "Time,Name,Party,Best friend,Next friend\n1:00,p,l,q,r\n1:01,q,r,p,\n1:02,r,l,q,\n"
+    )
+    for table in (None, sheet):
+        assert diversity_index(read_graph(sheet, nodes=table), "Party") == 8

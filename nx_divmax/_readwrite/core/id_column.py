@@ -11,6 +11,8 @@ from .contents import MARKS
 from .options import ReadOptions, find_columns
 from .values import parse_number, plain_id
 
+NO_IDS = "none"
+
 _Cells = Mapping[str, Sequence[str]]
 
 
@@ -21,6 +23,8 @@ def find_id_column(
 
     It is None if no column holds ids. The second result is a column that fits as well.
     """
+    if options.id_column == NO_IDS and NO_IDS not in columns:
+        return None, None
     if options.id_column is not None:
         given = list(columns)
         return given[find_columns([str(options.id_column)], given, "id_column")[0]], None

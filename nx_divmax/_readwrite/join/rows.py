@@ -57,7 +57,11 @@ def join_to_nodes(
         keys = {name: respelt(column, table) for name, column in keys.items()}
         key = best_key(source, contents, keys, table)
         ids = keys[key]
-        if contents.numbered and key == ID:
+        if table.positions.keys().isdisjoint(ids) and ids == [f"n{i}" for i in range(len(ids))]:
+            numbers = [node[1:] for node in ids]  # igraph's ids, which only count its vertices
+            if any(node in table.positions for node in numbers):
+                table, ids = match_numbers(source, numbers, table)
+        elif contents.numbered and key == ID:
             table, ids = match_numbers(source, ids, table)
     row = table.positions
     if strangers := [node for node in ids if node not in row]:
@@ -88,9 +92,10 @@ def _check_strangers(
     row = table.positions
     if used.isdisjoint(row):
         raise DivmaxError(
-            f"{fault}, nor is any other: its ids are {listed(row, 3) or 'missing'}. Name the "
-            "column "
-            f"of ids with {option('id_column')}, or an unusual separator with {option('sep')}."
+            f"{fault}. No node matches its ids, {listed(row, 3) or 'which are missing'}. Name "
+            "their "
+            f"column with {option('id_column')} ('none' if row i is node i), or an unusual "
+            f"separator with {option('sep')}."
         )
     if not table.attributes:
         raise DivmaxError(

@@ -9,6 +9,8 @@ from functools import partial
 from pathlib import PurePosixPath
 from zipfile import ZIP_DEFLATED, ZipFile
 
+import numpy as np
+
 from ...._errors import DivmaxError
 from ...._lib.column_names import named_ends
 from ...._lib.notes import note
@@ -37,6 +39,11 @@ _TABLE_NAME = re.compile(r"node|vert|label|target|attr|member|people|group|\.clu
 
 def unpacked(source: Source, *, want_table: bool = False) -> tuple[Source, Source | None]:
     """Return the wanted file or sheet, and the node table beside a graph. Other files pass."""
+    if want_table and source.binary.startswith(b"\x93NUMPY"):
+        with parsing(source, "one label for each node"):
+            labels = np.load(io.BytesIO(source.binary), allow_pickle=False)
+            text = "".join(f"{_cell(label)}\n" for label in labels.reshape(len(labels)).tolist())
+        return Source(source.path, text, is_sheet=True), None
     if not source.binary.startswith(b"PK"):
         return source, None
     with parsing(source, "a zip archive or a spreadsheet"):

@@ -32,8 +32,9 @@ def read_mat(source: Source) -> Contents:
     with parsing(source, "a MATLAB file"):
         _check_mat_size(source)
         arrays = loadmat(io.BytesIO(source.binary), simplify_cells=True)
-        for struct_ in [value for value in arrays.values() if isinstance(value, dict)]:
-            arrays = struct_ | arrays  # such as SuiteSparse's Problem
+        while name := next((k for k, v in arrays.items() if isinstance(v, dict)), None):
+            fields = arrays.pop(name)  # of a struct, such as SuiteSparse's Problem
+            arrays = fields | arrays
         return _contents(source, "mat", arrays, first=1)
 
 

@@ -52,6 +52,7 @@ def read_pajek(source: Source) -> Contents:
         collector.add_node(node, values, 0)
     contents = collector.finish({}, {})
     contents.directed, contents.original = directed, Original(source, "pajek")
+    contents.numbered = "label" not in contents.node_attributes
     return contents
 
 

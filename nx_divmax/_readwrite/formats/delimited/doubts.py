@@ -1,7 +1,6 @@
 """Signs that an edge list would be read without an error, but wrongly."""
 
 import re
-from collections import Counter
 from collections.abc import Container
 from itertools import chain
 
@@ -25,16 +24,17 @@ def check_separator(sample: Sample) -> None:
     """Refuse rows that no known separator splits."""
     if not sample.plain or any(len(row.cells) > 1 for row in sample.body):
         return
-    signs = Counter(chain.from_iterable(set(re.findall(r"\W", r.cells[0])) for r in sample.body))
-    common = [sign for sign, rows in signs.items() if rows == len(sample.body)]
-    if common or all(len(row.cells) == 1 for row in sample.plain):
-        sign = next((sign for sign in common if sign not in ".-"), "")
-        told = by_caller(f'--sep "{sign}"', f"sep={sign!r}") if sign else option("sep")
-        row = sample.body[0]
-        raise sample.source.error(
-            row.start,
-            f"no known separator splits {quoted(row.cells[0])} into two nodes; name it with {told}",
-        )
+    row = sample.body[0]
+    signs = [set(re.findall(r"\W+", other.cells[0])) for other in sample.body]
+    common = sorted(set.intersection(*signs), key=lambda sign: (sign in ".-", sign))
+    if common or all(len(other.cells) == 1 for other in sample.plain):
+        remedy = f"name it with {option('sep')}"
+        if common and len(common[0]) == 1:
+            remedy = "name it with " + by_caller(f'--sep "{common[0]}"', f"sep={common[0]!r}")
+        elif common:
+            remedy = f"replace {quoted(common[0])} by a comma, for {option('sep')} takes one sign"
+        cause = f"no known separator splits {quoted(row.cells[0])} into two nodes"
+        raise sample.source.error(row.start, f"{cause}; {remedy}")
 
 
 def check_ends(sample: Sample, layout: EdgeLayout, known: Container[str]) -> None:
@@ -43,17 +43,15 @@ def check_ends(sample: Sample, layout: EdgeLayout, known: Container[str]) -> Non
     columns = [{row.cell(i) for row in data} for i in range(min(sample.width, 100))]
     shares = [sum(cell in known for cell in cells) / max(len(cells), 1) for cells in columns]
     full = [i for i, cells in enumerate(columns) if shares[i] == 1 and len(cells) > 2]
-    ends = [end for end in (layout.source, layout.target) if end < len(shares)]
-    if len(full) > 1 and not named_ends(layout.header) and any(shares[end] < 1 for end in ends):
-        stray = next(end for end in ends if shares[end] < 1)
+    if len(full) < 2 or named_ends(layout.header):
+        return
+    for end in (layout.source, layout.target):
+        cells = [row.cell(end) for row in data]
+        share = shares[end] if end < len(shares) else 1
         # One missing node does not make a column of weights an end.
-        if (
-            shares[stray] < 0.5
-            or counts_up([row.cell(stray) for row in data], 1)
-            or counts_up([row.cell(stray) for row in data])
-        ):
+        if share < 0.5 or (share < 1 and (counts_up(cells) or counts_up(cells, 1))):
             raise DivmaxError(
-                f"{sample.source.path}: column {stray + 1} holds values that are no nodes of the "
+                f"{sample.source.path}: column {end + 1} holds values that are no nodes of the "
                 f"table, but columns {full[0] + 1} and {full[1] + 1} hold only nodes. If those are "
                 f"the ends, pass {option('ends', (full[0] + 1, full[1] + 1))}."
             )
@@ -74,6 +72,14 @@ def doubt_ends(source: Source, contents: Contents, *, has_table: bool) -> None:
         return
     cells = list(chain.from_iterable(contents.edge_attributes[name].blocks()))
     ids = [contents.nodes[i] for i in contents.ends[:, 1].tolist()]
+    sources = {contents.nodes[i] for i in np.flatnonzero(first).tolist()}
+    if is_apart and second.sum() < first.sum() / 2 < len(sources.intersection(cells)):
+        told = option("ends", (1, 3))  # as in "a knows b"
+        warn(
+            f"{source.path}: columns 1 and 2 are taken for the ends. If they are 1 and 3, pass "
+            f"{told}."
+        )
+        return
     third, nodes = set(cells), set(contents.nodes if has_table else ids)
     if len(third & nodes) < len(third) * (1 if has_table else 0.5) or 2 * len(third) < second.sum():
         return

@@ -3,10 +3,8 @@
 from collections.abc import Container
 from string import digits
 
-from ...._errors import option, warn
+from ...._errors import warn
 from ...._lib.column_names import named_ends
-from ...._lib.notes import note
-from ...._lib.wording import listed
 from ...core.contents import EdgeLayout, NodeTable
 from ...core.options import ReadOptions, by_caller
 from ...core.values import counts_up, looks_numeric, plain_id
@@ -156,9 +154,6 @@ class EdgeHeader(HeaderFinder):
         if len(columns) < 2:
             is_indexed = len(header.cells) > 2 and not header.cells[0]
             columns = [1, 2] if is_indexed else [0, 1]
-        if any(header.cells[i] for i in range(columns[1]) if i != columns[0]):
-            names = listed(header.cells[i] for i in columns[:2])
-            note(f"{self.sample.source.path}: the ends are {names} ({option('ends')} overrides).")
         return columns[0], columns[1]
 
     def _is_edge(self, row: Row) -> bool:

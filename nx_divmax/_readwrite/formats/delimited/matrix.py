@@ -90,6 +90,8 @@ def _entries(body: list[Row], skip: int, size: int) -> sp.csr_array | None:
     columns, values = [], []
     for i, row in enumerate(body):
         cells = row.cells[skip:]
+        if skip and len(body[0].cells) <= 2 and len(cells) == i + len(body[0].cells) - 1:
+            cells += [""] * (size - len(cells))  # a lower triangle
         if any(cells[size:]) or len(cells) < size:
             return None
         try:

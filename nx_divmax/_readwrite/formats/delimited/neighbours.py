@@ -45,6 +45,10 @@ def read_lists(
         for row in rows(source, sample.separator, layout.start)
         if (not row.commented or row.cells[0] in known) and row.cells != layout.header
     ]
+    if dicts := [row for row in data if row.cell(1).startswith("{")]:
+        raise source.error(
+            dicts[0].start, "this is a multiline adjacency list; save it with nx.write_edgelist"
+        )
     lists = [[row.cell(i) for i in columns] if columns else row.cells for row in data]
     firsts = {_first(cells[0], known) for cells in lists}
     if "" in firsts:
@@ -111,6 +115,8 @@ def _is_adjacency_list(sample: Sample, data: list[Row], known: Container[str]) -
     share = _share_of_nodes(further, firsts, known)
     all_nodes = share == 1
     if not any(map(looks_numeric, further)):
+        if not _share_of_nodes((row.cell(1) for row in data), firsts, known) and len(widths) == 1:
+            return False  # as in "a knows b"
         is_cut = not (known or sample.is_whole) and len(widths) > 2  # the rest may name them
         return all_nodes or (len(widths) > 1 and share > 0.5) or is_cut
     if len(widths) > 2:

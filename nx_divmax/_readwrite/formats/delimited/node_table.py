@@ -5,6 +5,7 @@ from itertools import chain, zip_longest
 
 import numpy as np
 
+from ...._errors import option
 from ...._lib.column_names import normalized
 from ...._lib.notes import note
 from ...._lib.wording import quoted
@@ -159,7 +160,12 @@ class TableReader:
                 raise self.source.error(row.start, "this row has no node id; add one or remove it")
             if positions.setdefault(node, i) != i:
                 first = self.source.line_at(self.rows[positions[node]].start)
+                hint = (
+                    f", or name the ids with {option('id_column')}, which is 'none' if row i is "
+                    "node i"
+                )
                 raise self.source.error(
-                    row.start, f"the node {quoted(node)} is also on line {first}; keep one row"
+                    row.start,
+                    f"the node {quoted(node)} is also on line {first}; keep one row{hint}",
                 )
         return positions

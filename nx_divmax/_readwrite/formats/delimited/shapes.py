@@ -7,6 +7,7 @@ from dataclasses import replace
 from ...._errors import option
 from ...._lib.column_names import named_ends
 from ...._lib.notes import note
+from ...._lib.wording import listed
 from ...core.contents import Contents, EdgeLayout, NodeTable, declared_ids
 from ...core.options import ReadOptions, find_columns
 from ...core.source import Source
@@ -71,6 +72,12 @@ def read_delimited(
     check_separator(sample)
     if may_guess:
         check_ends(sample, layout, known)
+        passed = [
+            name for i, name in enumerate(layout.header[: layout.target]) if i != layout.source
+        ]
+        if any(passed) and not named_ends(layout.header):
+            ends = listed(layout.header[i] for i in (layout.source, layout.target))
+            note(f"{source.path}: the ends are {ends} ({option('ends')} overrides).")
     contents = EdgeReader(sample, layout, table).read()
     if not table:
         doubt_spellings(source, contents)
