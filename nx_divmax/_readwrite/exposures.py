@@ -112,13 +112,13 @@ def exposure_values(column: list[Any], scale: GivenScale) -> list[Any]:
     named = scale if isinstance(scale, Mapping) else {}
     # An accent can be stored in two ways; one label keeps the spelling that comes first.
     spellings = {normalize("NFC", label): label for label in named}
-    values = [
-        spellings.setdefault(normalize("NFC", value.strip()), value.strip())
-        if isinstance(value, str)
-        else value
-        for value in typed(column)
-    ]
-    labels = {value for value in values if isinstance(value, str)}
+    values = typed(column)
+    texts = dict.fromkeys(value for value in values if isinstance(value, str))
+    plain = {
+        text: spellings.setdefault(normalize("NFC", text.strip()), text.strip()) for text in texts
+    }
+    values = [plain[value] if isinstance(value, str) else value for value in values]
+    labels = set(plain.values())
     gaps = {label for label in labels if means_missing(label) and label not in named}
     if len(labels - gaps) < 2 and not named:
         gaps = set()  # NA against EU is two sides

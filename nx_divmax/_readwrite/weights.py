@@ -8,14 +8,14 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from .._errors import DivmaxError, option, warn
+from .._errors import DivmaxError, by_caller, option, warn
 from .._lib.arrays import Floats, with_data
 from .._lib.column_names import WEIGHT_SYNONYMS, normalized
 from .._lib.notes import note
 from .._lib.wording import counted, listed, quoted
 from .._model.network import symmetric_adjacency
 from .core.contents import Contents
-from .core.options import by_caller, find_name
+from .core.options import find_name
 from .core.packed import ArrayColumn, PackedColumn
 from .core.values import looks_numeric, means_missing, parse_number, typed
 from .read import GraphFile
@@ -42,18 +42,20 @@ def default_weight(file: GraphFile) -> str | None:
         note(
             f"{file.path}: every edge has weight 1; {option('weight')} can name {listed(numeric)}."
         )
-        size = len(file.contents.nodes)
-        if 2 * len(file.contents.ends) >= size * (size - 1) > 2:  # there may be a row for each pair
-            for name in numeric:
-                if 0 in typed(list(attributes[name])):
-                    warn(
-                        f"{file.path} seems to list all pairs of nodes, and each counts as a tie. "
-                        "If "
-                        f"0 in {quoted(name)} means that there is none, pass "
-                        f"{option('weight', name)}."
-                    )
-                    break
+        _doubt_all_pairs(file, numeric)
     return None
+
+
+def _doubt_all_pairs(file: GraphFile, numeric: list[str]) -> None:
+    """Warn of a row for each pair of nodes, with a column that may say which of them are tied."""
+    size, attributes = len(file.contents.nodes), file.contents.edge_attributes
+    if not 2 * len(file.contents.ends) >= size * (size - 1) > 2:
+        return
+    if name := next((name for name in numeric if 0 in typed(list(attributes[name]))), None):
+        warn(
+            f"{file.path} seems to list all pairs of nodes, and each counts as a tie. If 0 in "
+            f"{quoted(name)} means that there is none, pass {option('weight', name)}."
+        )
 
 
 def chosen_weight(file: GraphFile, wanted: Any) -> str | None:
@@ -177,10 +179,9 @@ def _bare_column_is_weight(file: GraphFile, name: str) -> bool:
         if not all(map(means_missing, words)):
             word = next(word for word in words if not means_missing(word))
             raise DivmaxError(
-                f"{file.path}: column {name} mixes numbers with text such as {quoted(word)}, so it "
-                "may "
-                f"or may not be the weight. Name the columns in a header, or pass {told} or "
-                f"{_unweighted()}."
+                f"{file.path}: column {name} mixes numbers with text such as {quoted(word)}, so "
+                "it may or may not be the weight. Name the columns in a header, or pass "
+                f"{told} or {_unweighted()}."
             )
         numbers = np.array([_as_float(cell) for cell in cells])
     earliest, latest = numbers.min(where=numbers != 0, initial=np.inf), numbers.max()

@@ -58,8 +58,9 @@ class Output:
             path = source.path
         else:
             path = path or _flipped_name(source.path, "" if holder.edit else ".csv")
-            _refuse_overwriting(path, file)
         check_writable(path)
+        if not in_place:
+            _refuse_overwriting(path, file)
         conversion = _conversion(holder, path)
         if conversion in _GRAPH_SUFFIXES:
             selection.network.ties.require_memory(f"Writing a {conversion} file")
@@ -185,7 +186,9 @@ def _flipped_name(path: Path, suffix: str) -> Path:
 
 def _refuse_overwriting(path: Path, file: GraphFile) -> None:
     inputs = [file.path, *([file.table.path] if file.table else [])]
-    if path.exists() and any(given.exists() and path.samefile(given) for given in inputs):
+    if path.exists() and any(
+        given != STDIN and given.exists() and path.samefile(given) for given in inputs
+    ):
         raise DivmaxError(
             f"{path} is an input. Name another file, or pass --in-place to change the exposures "
             "where they are."

@@ -113,6 +113,10 @@ def test_nothing_expands_without_limit(write, monkeypatch, content):
         (zipped(a_gml=GML)[:-30], "damaged or cut short"),
         (saved(scipy.io.savemat, {"X": PATH, "Y": PATH}), "'X', 'Y'"),
         (saved(scipy.io.savemat, {"A": PATH})[:-20], "damaged or cut short"),
+        (
+            saved(scipy.io.savemat, {"A": np.eye(3)}).replace(b"\x09\0\0\0H", b"\0\0\0\0H"),
+            "damaged",
+        ),
         (saved(np.savez, data=[1], indices=[9], indptr=[0, 1, 1], shape=[2, 2]), "damaged"),
         (saved(sp.save_npz, sp.coo_array((10**9, 10**9))), "over the limit"),
         (b"*Vertices 2\n*Edges\n1 3\n", "no node has that id"),

@@ -1,16 +1,19 @@
 """Data that a careless reader would take for something else."""
 
 import io
+import json
 import sys
 from pathlib import Path
 
 import networkx as nx
 import pytest
+from click.testing import CliRunner
 
 from nx_divmax import DivmaxError, diversity_index, read_graph
 from nx_divmax._readwrite.core.options import ReadOptions
 from nx_divmax._readwrite.read import read_file
 from nx_divmax._readwrite.selection import select
+from nx_divmax_cli.main import main
 from tests.readwrite.support import EDGES, GEXF, GML, GRAPHML, TABLE, flipped, sides, ties
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -253,3 +256,11 @@ def test_a_sheet_may_be_named_as_its_own_table(write):
     )
     for table in (None, sheet):
         assert diversity_index(read_graph(sheet, nodes=table), "Party") == 8
+
+
+def test_the_flags(write):
+    edges, table = write("0~1~2\n" + prefixed("9,").replace(",", "~")), write(SIX, "nodes")
+    command = ["index", str(edges), "--nodes", str(table), "--json"]
+    flags = ["--sep", "~", "--header", "--ends", "1,2", "--id-column", "id"]
+    assert json.loads(CliRunner().invoke(main, command + flags).stdout)["index"] == 20
+    assert "takes one table" in CliRunner().invoke(main, [*command, "--nodes", "more"]).stderr

@@ -6,6 +6,7 @@ import pytest
 
 from nx_divmax import DivmaxError, diversity_index, read_graph
 from nx_divmax._readwrite.core.options import ReadOptions
+from nx_divmax._readwrite.formats.borrowed import arrays
 from nx_divmax._readwrite.read import read_file
 from nx_divmax._readwrite.selection import select
 from tests.readwrite.support import flipped
@@ -32,6 +33,12 @@ def labelled_graph(kind, weighted, seed):
     for u, v in pairs + [rng.sample(ids, 2) for _ in range(size)]:
         G.add_edge(u, v, **({"weight": rng.randint(1, 4)} if weighted else {}))
     return G
+
+
+@pytest.fixture(autouse=True)
+def no_trial(monkeypatch):
+    """Spare each MATLAB file the start of a process, which guards only against damage."""
+    monkeypatch.setattr(arrays, "_crashes_scipy", lambda _: False)
 
 
 def selected(path, table, how):

@@ -44,11 +44,6 @@ class ReadOptions:
             raise DivmaxError(f"header must be True, False or None, not {self.header!r}.")
 
 
-def by_caller(command_line: str, python: str) -> str:
-    """Choose the advice, where a flag and its keyword differ by more than their spelling."""
-    return command_line if option("nodes").startswith("-") else python
-
-
 def find_name(wanted: str, names: Iterable[str]) -> str | None:
     """Return the name that is `wanted`, exactly or else in another letter case."""
     matches = [name for name in names if name.lower() == wanted.lower()]

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..._errors import DivmaxError, warn
+from ..._errors import DivmaxError, by_caller, warn
 from ..._lib.notes import note
 from ..core.contents import Contents, NodeTable
-from ..core.options import ReadOptions, by_caller
+from ..core.options import ReadOptions
 from ..core.source import Source
 from ..core.values import counts_up, plain_id
 from .keys import is_by_networkx, respelt

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._errors import DivmaxError, option, warn
+from ..._errors import DivmaxError, by_caller, option, warn
 from ..._lib.notes import note
 from ..._lib.wording import counted, listed, quoted
 from ..core.contents import MARKS, Contents, NodeTable
-from ..core.options import ReadOptions, by_caller
+from ..core.options import ReadOptions
 from ..core.source import Source
 from ..core.values import plain_id
 from .keys import ID, best_key, key_columns, respelt

@@ -60,6 +60,8 @@ def unpacked(source: Source, *, want_table: bool = False) -> tuple[Source, Sourc
             return sheets[wanted], sheets[table] if table else None
         if "mimetype" in names or "[Content_Types].xml" in names:
             raise DivmaxError(f"{source.path} is an office document; save it as .xlsx or CSV.")
+        if damaged := archive.testzip():  # now, and not when it is written back
+            raise ValueError(f"{damaged} is damaged")
         wanted, table = _choose(
             source, [n for n in names if not _NO_DATA.search(n)], [], want_table
         )

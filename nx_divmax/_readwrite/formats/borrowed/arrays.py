@@ -3,6 +3,8 @@
 import io
 import re
 import struct
+import subprocess
+import sys
 import zlib
 from typing import Any
 
@@ -21,8 +23,12 @@ from . import parsing
 _GRAPH_NAME = re.compile(r"a|w|adj.*|net|network|graph|edges?(_?index|_?list)?", re.I)
 # The columns of Facebook100's local_info, in which 0 is a missing value.
 _FACEBOOK = ("status", "gender", "major", "second_major", "dorm", "year", "high_school")
+_CSR = ("data", "indices", "indptr", "shape")
+_SAVE_NPZ = (*_CSR, "format", "row", "col", "coords", "offsets")
 _MOST_COLUMNS = 16  # a wider array holds features, not attributes
 _MAT_HEADER, _MAT_COMPRESSED = 128, 15
+_BYTES_AT_ONCE = 1 << 14  # which zlib can expand to 16 MiB at most
+_TRIAL = "import io, sys, scipy.io; scipy.io.loadmat(io.BytesIO(sys.stdin.buffer.read()))"
 
 
 def read_mat(source: Source) -> Contents:
@@ -31,6 +37,8 @@ def read_mat(source: Source) -> Contents:
 
     with parsing(source, "a MATLAB file"):
         _check_mat_size(source)
+        if _crashes_scipy(source.binary):
+            raise ValueError("it crashes SciPy's reader")
         arrays = loadmat(io.BytesIO(source.binary), simplify_cells=True)
         while name := next((k for k, v in arrays.items() if isinstance(v, dict)), None):
             fields = arrays.pop(name)  # of a struct, such as SuiteSparse's Problem
@@ -53,15 +61,10 @@ def read_npz(source: Source) -> Contents:
                     raise
                 note(f"{source.path}: left out {quoted(name)}, for pickles are never opened.")
         if "format" in arrays and "shape" in arrays:
-            matrix = sp.load_npz(io.BytesIO(source.binary))
-            parts = ("format", "shape", "data", "indices", "indptr", "row", "col", "coords")
-            arrays = {k: v for k, v in arrays.items() if k not in (*parts, "offsets")} | {
-                "A": matrix
-            }
+            arrays = {name: array for name, array in arrays.items() if name not in _SAVE_NPZ}
+            arrays["A"] = sp.load_npz(io.BytesIO(source.binary))
         for stem in [name.removesuffix("indptr") for name in arrays if name.endswith("indptr")]:
-            *csr, shape = (
-                arrays.pop(stem + part) for part in ("data", "indices", "indptr", "shape")
-            )
+            *csr, shape = (arrays.pop(stem + part) for part in _CSR)
             arrays[stem.rstrip("_.") or "A"] = sp.csr_array(tuple(csr), shape=tuple(shape))
         return _contents(source, "npz", arrays, first=0)
 
@@ -90,11 +93,8 @@ def _contents(source: Source, format: str, stored: dict[str, Any], first: int) -
         first = first if ends.min() > 0 else 0
         if ends.min() < 0 or (ends % 1).any():
             raise DivmaxError(f"{source.path}: {quoted(found[0])} must hold numbers of nodes.")
-        weights = [
-            arrays.pop(k)
-            for k in list(arrays)
-            if "weight" in k.lower() and arrays[k].shape == (len(ends),)
-        ]
+        weights = [arrays.pop(name) for name in list(arrays) if "weight" in name.lower()]
+        weights = [array for array in weights if array.shape == (len(ends),)]
         size = int(ends.max()) + 1 - first
         lengths = [v.shape[0] for k, v in arrays.items() if v.ndim and "edge" not in k.lower()]
         nodes = declared_ids(source, min((n for n in lengths if n >= size), default=size), first)
@@ -141,9 +141,14 @@ def _check_mat_size(source: Source) -> None:
     while start + 8 <= len(data):
         kind, length = struct.unpack_from(f"{order}II", data, start)
         stop, stream = start + 8 + length, zlib.decompressobj()
-        for at in (
-            range(start + 8, min(stop, len(data)), 1 << 14) if kind == _MAT_COMPRESSED else ()
-        ):
-            size += len(stream.decompress(data[at : min(at + (1 << 14), stop)]))
+        packed = data[start + 8 : stop] if kind == _MAT_COMPRESSED else b""
+        for at in range(0, len(packed), _BYTES_AT_ONCE):
+            size += len(stream.decompress(packed[at : at + _BYTES_AT_ONCE]))
             check_expansion(source.path, len(data), size)
         start = stop
+
+
+def _crashes_scipy(content: bytes) -> bool:
+    """Try the file in another process, for some damage kills the one that reads it."""
+    trial = subprocess.run([sys.executable, "-Pc", _TRIAL], input=content, capture_output=True)
+    return trial.returncode not in (0, 1)  # 1 is an exception, which can be caught here

@@ -6,11 +6,10 @@ from itertools import chain
 
 import numpy as np
 
-from ...._errors import DivmaxError, option, warn
+from ...._errors import DivmaxError, by_caller, option, warn
 from ...._lib.column_names import WEIGHT_SYNONYMS, named_ends
 from ...._lib.wording import quoted
 from ...core.contents import Contents, EdgeLayout
-from ...core.options import by_caller
 from ...core.source import Source
 from ...core.values import counts_up
 from .header import has_name

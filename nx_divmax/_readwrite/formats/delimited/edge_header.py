@@ -3,10 +3,10 @@
 from collections.abc import Container
 from string import digits
 
-from ...._errors import warn
+from ...._errors import by_caller, warn
 from ...._lib.column_names import named_ends
 from ...core.contents import EdgeLayout, NodeTable
-from ...core.options import ReadOptions, by_caller
+from ...core.options import ReadOptions
 from ...core.values import counts_up, looks_numeric, plain_id
 from .cells import SPACE, Row
 from .header import HeaderFinder, has_name, has_number
