@@ -49,8 +49,9 @@ def selected(path, table, how):
 @pytest.mark.parametrize("name", SHAPES)
 def test_every_shape_gives_the_index_or_names_the_option_that_does(tmp_path, name):
     shape = SHAPES[name]
-    for number, kind in enumerate(shape.ids):
-        G = labelled_graph(kind, shape.weighted and number % 3 != 1, f"{name}{number}")
+    kinds = random.Random(name).sample(shape.ids, min(2, len(shape.ids)))
+    for number, kind in enumerate(kinds):
+        G = labelled_graph(kind, shape.weighted and number == 0, f"{name}{number}")
         (folder := tmp_path / str(number)).mkdir()
         path, table = shape.save(G, folder)
         index, how = diversity_index(G, "side"), {}

@@ -93,8 +93,7 @@ def _check_strangers(
     if used.isdisjoint(row):
         raise DivmaxError(
             f"{fault}. No node matches its ids, {listed(row, 3) or 'which are missing'}. Name "
-            "their "
-            f"column with {option('id_column')} ('none' if row i is node i), or an unusual "
+            f"their column with {option('id_column')} ('none' if row i is node i), or an unusual "
             f"separator with {option('sep')}."
         )
     if not table.attributes:
