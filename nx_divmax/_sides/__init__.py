@@ -5,7 +5,7 @@ from typing import Any
 
 from .._run import Run
 from .._solvers.methods.greedy import solve_simple
-from . import methods
+from . import greedy, methods
 from .model import SidedGraph, SidedProblem
 
 __all__ = ["METHODS", "SidedGraph", "SidedProblem"]
@@ -14,5 +14,5 @@ METHODS: dict[str, Callable[[Any, Run], object]] = {
     "auto": methods.solve_auto,
     "exact": methods.solve_exact,
     "s-greedy": solve_simple,
-    "i-greedy": methods.solve_iterative,
+    "i-greedy": greedy.solve_iterative,
 }

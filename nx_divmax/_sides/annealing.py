@@ -10,7 +10,7 @@ from .._lib.threads import for_each
 from .._model.places import ACROSS
 from .._run import Run
 from .assignment import Assignment
-from .exchange import offer_polished
+from .exchange import offer_exchanged
 
 _CHUNK = 1_000_000  # visits between two looks at the clock
 _VISITS = 6_000_000  # in the longest cooling
@@ -29,7 +29,7 @@ class _Chain(NamedTuple):
     totals: Floats
 
 
-def anneal(part: Assignment, price: float, run: Run) -> None:
+def anneal_sides(part: Assignment, price: float, run: Run) -> None:
     """Cool briefly, and then at length unless the brief runs agree on the best choice."""
     if not len(part):
         return
@@ -69,7 +69,7 @@ def _cool(part: Assignment, price: float, sweeps: int, run: Run) -> list[float]:
         run.checkpoint()
         some = temperatures[done : done + at_once]
         for_each(advance, range(len(chains)))
-    return [part.value(offer_polished(part, c.side, _EXCHANGES, run).side) for c in chains]
+    return [part.value(offer_exchanged(part, c.side, _EXCHANGES, run).side) for c in chains]
 
 
 def _sweep_work(part: Assignment) -> int:

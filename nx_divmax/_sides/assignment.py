@@ -102,7 +102,7 @@ class Assignment:
         )
 
 
-def kernel_at(problem: SidedProblem, price: float, slack: float = 0.0) -> Assignment:
+def assignment_at(problem: SidedProblem, price: float, slack: float = 0.0) -> Assignment:
     """The problem without the moves whose best case is `slack` or more below their price.
 
     If B bounds the priced value of affordable choices, a choice that gains more than B − slack
@@ -110,10 +110,10 @@ def kernel_at(problem: SidedProblem, price: float, slack: float = 0.0) -> Assign
     """
     moves = problem.moves
     screened = Assignment.of(problem, moves.best_case > price * moves.cost - slack)
-    return settled(screened, price, slack)
+    return narrowed(screened, price, slack)
 
 
-def settled(part: Assignment, price: float, slack: float = 0.0) -> Assignment:
+def narrowed(part: Assignment, price: float, slack: float = 0.0) -> Assignment:
     """Rule out the moves that are not worth the price, or never beat another move of their node."""
     while True:
         checkpoint()

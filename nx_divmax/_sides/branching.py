@@ -10,15 +10,15 @@ import numpy as np
 from .._lib.arrays import Mask
 from .._run import Run
 from .._solvers.proof.milp import prove
-from .assignment import Assignment, settled
-from .exchange import offer_polished
-from .linearisation import Linearisation
-from .relaxation import Relaxation
+from .assignment import Assignment, narrowed
+from .exchange import offer_exchanged
+from .linearisation import SideLinearisation
+from .relaxation import SideRelaxation
 
 # Past this many bytes of open subproblems the search turns depth-first, and so adds few more.
 MOST_BYTES_OPEN = 400_000_000
 _SUBPROBLEM_WORK = 100_000  # the fixed cost of one, in the relaxation's units
-_ROUNDS = 12  # of cutting, before each certificate
+_ROOT_ROUNDS, _ROUNDS = 40, 20  # of cutting; what is done before branching serves the whole tree
 _WORTH_ANOTHER = 0.3  # a certificate that closes this share of what is left is followed by another
 _WORTH_RESTARTING = 0.15  # with this share of options ruled out, the smaller problem is quicker
 _MOST_NEIGHBOURS_FOR_MILP = 7  # on average; beyond, the linearisation is too loose
@@ -27,20 +27,20 @@ _MOST_NEIGHBOURS_FOR_MILP = 7  # on average; beyond, the linearisation is too lo
 class _Subproblem(NamedTuple):
     turn: tuple[float, int]
     bound: float
-    parent: Relaxation
+    parent: SideRelaxation
     allowed: Mask  # for the parent's nodes
 
 
 def prove_by_milp(part: Assignment, run: Run, most_subproblems: int | None = None) -> None:
     """`part` holds the equal of every choice better than the run's."""
-    model = Linearisation(part)
+    model = SideLinearisation(part)
     prove(
         model, run, linearise=lambda _: model, found=lambda x: part.offer(model.sides(x), run),
         tighten=run.tighten, most_subproblems=most_subproblems,
     )  # fmt: skip
 
 
-class Tree:
+class SideTree:
     """A search of a kernel that holds the equal of every choice better than the run's."""
 
     def __init__(self, kernel: Assignment, price: float, run: Run) -> None:
@@ -48,7 +48,7 @@ class Tree:
         self._waiting: list[_Subproblem] = []
         self._tickets, self._branched = itertools.count(), False
         self._first_gap = run.bound - run.best.gain
-        self._open(run.bound, Relaxation(kernel, price, run), kernel.allowed)
+        self._open(run.bound, SideRelaxation(kernel, price, run), kernel.allowed)
 
     def search(self, allowance: float = math.inf) -> None:
         """Search until there is a proof or the allowance of work is spent."""
@@ -60,7 +60,7 @@ class Tree:
                 self._explore(subproblem, may_delegate=allowance == math.inf)
             run.tighten(max([run.best.gain, *(waiting.bound for waiting in self._waiting)]))
 
-    def _open(self, bound: float, parent: Relaxation, allowed: Mask) -> None:
+    def _open(self, bound: float, parent: SideRelaxation, allowed: Mask) -> None:
         crowded = len(self._waiting) * parent.size > MOST_BYTES_OPEN
         turn = (-math.inf if crowded else -bound, -next(self._tickets))
         heapq.heappush(self._waiting, _Subproblem(turn, bound, parent, allowed))
@@ -77,14 +77,14 @@ class Tree:
             return
         relaxation = parent.restricted(part, run)
         while True:
-            relaxation.cut(_ROUNDS, run)
+            relaxation.cut(_ROUNDS if self._branched else _ROOT_ROUNDS, run)
             found = relaxation.bound(run)
-            closed, bound = bound - found.value, min(bound, found.value)
-            if bound < run.cutoff or closed <= _WORTH_ANOTHER * (bound + closed - run.cutoff):
+            excess, bound = bound - run.cutoff, min(bound, found.value)
+            if not 0 <= bound - run.cutoff < (1 - _WORTH_ANOTHER) * excess:
                 break
         self.work += relaxation.work
         if bound >= run.cutoff and part.allowed[part.marked(part.own)].all():
-            offer_polished(part, relaxation.rounded(), 0, run)
+            offer_exchanged(part, relaxation.rounded(), 0, run)
         part.offer(relaxation.rounded(), run)
         if bound < run.cutoff:
             return
@@ -110,7 +110,7 @@ def _affordable_part(whole: Assignment, allowed: Mask) -> Assignment | None:
     if left < 0 or not allowed.any(axis=1).all():
         return None
     too_dear = may_stay & (whole.cost > left)
-    return settled(whole.restricted(np.where(too_dear[:, None], staying, allowed)), 0.0)
+    return narrowed(whole.restricted(np.where(too_dear[:, None], staying, allowed)), 0.0)
 
 
 def _halves(allowed: Mask, doubt: np.ndarray) -> tuple[Mask, Mask]:

@@ -33,7 +33,7 @@ class _State(NamedTuple):
     totals: Floats
 
 
-class Exchanger:
+class SideExchanger:
     def __init__(self, part: Assignment, side: Integers) -> None:
         size, ties, side = len(part), part.ties, _affordable(part, side.copy())
         noise = _NOISE * (row_sums(ties) + np.abs(part.linear).max(axis=1))
@@ -62,8 +62,8 @@ class Exchanger:
         return float(rate[np.isfinite(rate)].max(initial=0))
 
 
-def offer_polished(part: Assignment, side: Integers, exchanges: int, run: Run) -> Exchanger:
-    exchanger = Exchanger(part, side)
+def offer_exchanged(part: Assignment, side: Integers, exchanges: int, run: Run) -> SideExchanger:
+    exchanger = SideExchanger(part, side)
     try:
         exchanger.fill(run)
         exchanger.exchange(exchanges, run)

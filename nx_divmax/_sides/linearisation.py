@@ -13,7 +13,7 @@ from .._solvers.proof.linearisation import budget_row, triangles
 from .assignment import Assignment
 
 
-class Linearisation:
+class SideLinearisation:
     """Rows are written on facts: that a node is on a side, or a tie within a side or the centre.
 
     The program's columns are the moves, then the ties' facts that these change. So all columns

@@ -10,19 +10,21 @@ from .._model.places import ACROSS, CENTRE
 from .._run import Run
 from .assignment import Assignment
 from .certificate import Bound, Prices, certified, embedded_linear
-from .sweeps import Graph, Multipliers, Vectors, sweep, update_multipliers
+from .vectors import Multipliers, SideVectors, SweptProblem, sweep, update_multipliers
 
 _LANES = 16
 _RANKS = {1_000_000: 40, 4_000_000: 24, math.inf: 11}  # of y at least, by most entries of the ties
 _START_BLUR = 0.3  # the length of the random y that a node starts with
-_PENALTY = 0.5  # of a tie's inequalities, per unit of what the tie can lose
+# The penalty of a tie's inequalities, per unit of what the tie can lose. A high one moves the
+# multipliers quickly, but makes them swing, so it falls from round to round.
+_PENALTIES = (1.5, 0.1)
 _STEERING = 0.3  # the share of the budget's penalty that each sweep adds to the price
 _LEAST_PRICE_SCALE = 0.05  # of a mean degree per cost, so that a price of 0 can rise
 _SETTLING_SWEEPS = 10  # at least; a certificate needs vectors that fit the multipliers
 _NODE_WORK = 20  # a node takes as long as this many of its ties
 
 
-class Relaxation:
+class SideRelaxation:
     """`lowest_price` is that at which `part` was reduced: below it, a bound would not hold."""
 
     def __init__(
@@ -34,7 +36,7 @@ class Relaxation:
         linear = embedded_linear(part)
         reach = ACROSS * row_sums(ties) + np.ptp(part.linear, axis=1)
         self._least_scale = _LEAST_PRICE_SCALE * reach.sum() / (part.cost.sum() or 1.0)
-        self._graph = Graph(
+        self._swept = SweptProblem(
             ties.indptr, ties.indices, (ACROSS * ties.data).astype(np.float32),
             int(np.diff(ties.indptr).max(initial=0)), reach, linear,
             part.allowed, part.own, part.cost,
@@ -45,14 +47,14 @@ class Relaxation:
         flat[:size, :sides] = part.marked(start)[:, 1:] + (start[:, None] == CENTRE) / sides
         rank = flat.shape[1] - sides
         flat[:size, sides:] = run.rng.normal(0, _START_BLUR / rank**0.5, (size, rank))
-        self.vectors = Vectors(lines, flat, 1.0 * (start == part.own), *np.zeros((2, size)))
+        self.vectors = SideVectors(lines, flat, 1.0 * (start == part.own), *np.zeros((2, size)))
         apart, together = np.zeros((2, ties.nnz), np.float32)
         self.multipliers = Multipliers(apart, together, np.zeros(ties.nnz, np.uint8))
 
-    def restricted(self, part: Assignment, run: Run) -> "Relaxation":
+    def restricted(self, part: Assignment, run: Run) -> "SideRelaxation":
         """The relaxation of a part of this one's problem, starting from where this one is."""
         rank = self.vectors.flat.shape[1] - (len(part.alike) - 1)
-        other, ties = Relaxation(part, self.price, run, rank=rank), self.part.ties
+        other, ties = SideRelaxation(part, self.price, run, rank=rank), self.part.ties
         kept = np.isin(self.part.node, part.node)
         entries = np.repeat(kept, np.diff(ties.indptr)) & kept[ties.indices]
         other.multipliers = Multipliers(*(column[entries] for column in self.multipliers))
@@ -92,40 +94,33 @@ class Relaxation:
     def doubt(self) -> Floats:
         """How much hangs on whether each node takes each side."""
         shares = self.shares()
-        return shares * (1 - shares) * self._graph.reach[:, None]
+        return shares * (1 - shares) * self._swept.reach[:, None]
 
-    def improve(self, sweeps: int, run: Run, penalty: float = 0.0, steer: bool = True) -> None:
+    def improve(self, sweeps: int, run: Run, stiffness: float = 1.0, penalty: float = 0.0) -> None:
+        """With a stiffness of 1, spending the budget twice over would double the price."""
         part = self.part
         excess = float(part.cost @ (1 - self.vectors.staying)) - part.budget
+        span = max(part.budget, float(part.cost.max())) or 1.0
         for _ in range(sweeps):
             run.checkpoint()
-            span = max(part.budget, float(part.cost.max())) or 1.0
-            slope = max(self.price, self._least_scale) / span if steer else 0.0
-            excess = sweep(
-                self._graph,
-                self.vectors,
-                self.multipliers,
-                self.price,
-                slope,
-                excess,
-                penalty,
-                True,
-            )
+            slope = stiffness * max(self.price, self._least_scale) / span
+            state = (self._swept, self.vectors, self.multipliers)
+            excess = sweep(*state, self.price, slope, excess, penalty, True)
             self.price = max(self.price + _STEERING * slope * excess, self.lowest_price)
         self.work += sweeps * self.sweep_work
 
     def cut(self, rounds: int, run: Run) -> None:
         """Raise the multipliers of the inequalities that the vectors break."""
-        for _ in range(rounds):
-            self.improve(2, run, _PENALTY)
-            update_multipliers(self._graph, self.vectors, self.multipliers, _PENALTY)
+        for penalty in np.geomspace(*_PENALTIES, rounds):
+            self.improve(2, run, penalty / 2, penalty)
+            update_multipliers(self._swept, self.vectors, self.multipliers, penalty)
         self.work += rounds * self.sweep_work
         self._unsettled += rounds
 
     def bound(self, run: Run) -> Bound:
-        self.improve(max(self._unsettled, _SETTLING_SWEEPS), run, steer=False)
+        self.improve(max(self._unsettled, _SETTLING_SWEEPS), run, stiffness=0.0)
         vectors, self._unsettled = self.vectors, 0
-        sweep(self._graph, vectors, self.multipliers, self.price, 0.0, 0.0, 0.0, False)
+        sweep(self._swept, vectors, self.multipliers, self.price, 0.0, 0.0, 0.0, False)
         prices = Prices(self.price, *self.multipliers, vectors.pull / 2, vectors.level)
         means = vectors.flat[:-1, : len(self.part.alike) - 1].astype(float)
         found = certified(self.part, prices, means, self.shift, run)

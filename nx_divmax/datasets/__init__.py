@@ -5,8 +5,8 @@ once, into the folder that the environment variable ``NX_DIVMAX_DATA`` names, or
 cache.
 
 >>> import nx_divmax as dm
->>> dm.diversity_index(dm.datasets.karate(paper=True))
-40.0
+>>> dm.diversity_index(dm.datasets.karate(), weight=None)
+44.0
 """
 
 from ._real import blogs, books, karate, retweet

@@ -31,9 +31,9 @@ def shuffled(G: nx.Graph, *, seed: Any = None) -> nx.Graph:
     Examples
     --------
     >>> import nx_divmax as dm
-    >>> G = dm.datasets.karate(paper=True)
-    >>> dm.diversity_index(G), dm.diversity_index(dm.datasets.shuffled(G, seed=1))
-    (40.0, 160.0)
+    >>> G = dm.datasets.karate()
+    >>> [dm.diversity_index(H, weight=None) for H in (G, dm.datasets.shuffled(G, seed=1))]
+    [44.0, 148.0]
     """
     order = random_state(seed).permutation(len(_exposures(G)))
     values = [value for _, value in G.nodes(data="exposure")]

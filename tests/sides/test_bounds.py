@@ -5,11 +5,12 @@ import pytest
 
 from nx_divmax._bounds.simple import simple_bound
 from nx_divmax._sides import METHODS, branching, methods
-from nx_divmax._sides.assignment import Assignment, kernel_at
+from nx_divmax._sides import greedy as sided_greedy
+from nx_divmax._sides.assignment import Assignment, assignment_at
 from nx_divmax._sides.certificate import Prices, certified
-from nx_divmax._sides.linearisation import Linearisation
-from nx_divmax._sides.relaxation import Relaxation
-from nx_divmax._solvers.methods import greedy
+from nx_divmax._sides.linearisation import SideLinearisation
+from nx_divmax._sides.relaxation import SideRelaxation
+from nx_divmax._solvers.methods import auto, greedy
 
 
 def parts(cases, count):
@@ -51,7 +52,7 @@ def test_any_multipliers_give_a_bound(cases):
 def test_the_relaxation_gives_a_tight_bound(cases):
     gaps = {False: [], True: []}
     for case, run, part in parts(cases, 120):
-        relaxation = Relaxation(part, 1.0, run)
+        relaxation = SideRelaxation(part, 1.0, run)
         for rounds in (0, 40):
             relaxation.cut(rounds, run)
             found = relaxation.bound(run)
@@ -62,7 +63,7 @@ def test_the_relaxation_gives_a_tight_bound(cases):
 
 def test_the_linearisation_is_exact(cases):
     for case, run, part in parts(cases, 60):
-        model = Linearisation(part)
+        model = SideLinearisation(part)
         rows, cuts = model.rows(), model.triangle_cuts(run)
         for outcome in run.rng.choice(case.within(part, case.feasible), 30):
             x = model.selection(np.arange(len(outcome)), outcome)
@@ -96,7 +97,7 @@ def watched(case, run):
 def test_highs_proves_from_the_runner_up(cases):
     for case in cases(50):
         run = watched(case, case.run_from_runner_up())
-        branching.prove_by_milp(kernel_at(run.problem, 0.0), run)
+        branching.prove_by_milp(assignment_at(run.problem, 0.0), run)
         assert_proves_the_optimum(case, run)
 
 
@@ -104,20 +105,21 @@ def test_highs_proves_from_the_runner_up(cases):
 def no_search(monkeypatch):
     """Choices come only from the leaves of the tree and from HiGHS."""
     for module in (branching, methods):
-        monkeypatch.setattr(module, "offer_polished", lambda *_: None)
-    monkeypatch.setattr(methods, "anneal", lambda *_: None)
-    monkeypatch.setattr(Relaxation, "rounded", lambda self: self.part.own)
+        monkeypatch.setattr(module, "offer_exchanged", lambda *_: None)
+    monkeypatch.setattr(methods, "anneal_sides", lambda *_: None)
+    monkeypatch.setattr(SideRelaxation, "rounded", lambda self: self.part.own)
 
 
 @pytest.mark.usefixtures("no_search")
-@pytest.mark.parametrize(("rounds", "neighbours", "room"), [(0, -1, 1e9), (12, -1, 0), (0, 7, 1e9)])
+@pytest.mark.parametrize(("rounds", "neighbours", "room"), [(2, -1, 1e9), (12, -1, 0), (0, 7, 1e9)])
 def test_the_tree_proves_without_a_search(cases, monkeypatch, rounds, neighbours, room):
     monkeypatch.setattr(branching, "_ROUNDS", rounds)
+    monkeypatch.setattr(branching, "_ROOT_ROUNDS", rounds)
     monkeypatch.setattr(branching, "_MOST_NEIGHBOURS_FOR_MILP", neighbours)
     monkeypatch.setattr(branching, "MOST_BYTES_OPEN", room)
     for number, case in enumerate(cases(60)):
         run = watched(case, case.run_from_runner_up() if number % 4 else case.new_run())
-        branching.Tree(kernel_at(run.problem, 0.0), 1.0, run).search()
+        branching.SideTree(assignment_at(run.problem, 0.0), 1.0, run).search()
         assert_proves_the_optimum(case, run)
 
 
@@ -126,7 +128,7 @@ def test_the_tree_proves_without_a_search(cases, monkeypatch, rounds, neighbours
 def test_methods_hold_from_a_poor_choice_and_a_wrong_price(method, cases, monkeypatch):
     def start(problem, run):
         price = np.median(problem.graph.degree) * run.rng.choice([0, 1, 3, 30])
-        return methods._Shortlist(kernel_at(problem, price / 2), price / 2, price)
+        return sided_greedy.SideShortlist(assignment_at(problem, price / 2), price / 2, price)
 
     monkeypatch.setattr(methods, "_start", start)
     for case in cases(60):
@@ -139,8 +141,8 @@ def test_methods_hold_from_a_poor_choice_and_a_wrong_price(method, cases, monkey
 def test_auto_with_every_large_graph_step(cases, monkeypatch):
     monkeypatch.setattr(greedy, "is_classroom_size", lambda _: False)
     monkeypatch.setattr(greedy, "MOST_MOVES_UNREDUCED", 0)
-    monkeypatch.setattr(methods, "_PILOT_BUDGETS", 1)
-    monkeypatch.setattr(methods, "MOST_NODES_TO_PROVE", -1)
+    monkeypatch.setattr(sided_greedy, "_PILOT_BUDGETS", 1)
+    monkeypatch.setattr(auto, "MOST_MOVES_TO_PROVE", -1)
     reached = []
     for case in cases(60):
         run = watched(case, case.new_run())

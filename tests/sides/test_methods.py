@@ -11,11 +11,13 @@ import pytest
 
 import nx_divmax as dm
 from nx_divmax import _run
-from nx_divmax._sides import METHODS, methods
-from nx_divmax._solvers.methods import greedy
+from nx_divmax._sides import METHODS
+from nx_divmax._solvers.methods import exact, greedy
 from nx_divmax.datasets._two_camps import camps_arrays
 from tests.oracles import categorical_optima, large_case
 from tests.solving.runs import stop_at
+
+pytestmark = pytest.mark.filterwarnings("ignore:A budget of")
 
 
 def solve(G, k, method="auto", **options):
@@ -44,7 +46,7 @@ def test_stopping_anywhere(how, cases, monkeypatch):
 
 @pytest.mark.parametrize(
     ("shape", "n", "whole", "sides"),
-    [("tree", 2500, True, None), ("tree", 300, False, [2]), ("union", 300, True, [1, 2])],
+    [("tree", 800, True, None), ("tree", 300, False, [2]), ("union", 300, True, [1, 2])],
 )
 def test_large_problems_against_dynamic_programming(shape, n, whole, sides):
     case = large_case(1, n, shape, whole=whole, dearest=3, share=0.1, clump=6)
@@ -52,8 +54,8 @@ def test_large_problems_against_dynamic_programming(shape, n, whole, sides):
     optimum = categorical_optima(case.matrix, side, case.cost, case.k, sides or [1, 2, 3])[-1]
     options = {"attr": side, "cost": case.cost, "sides": sides}
     found, proven = (solve(case.matrix, case.k, method, **options) for method in ("auto", "exact"))
-    assert 0.995 * optimum <= found.index <= optimum * (1 + 1e-9)
-    assert optimum * (1 - 1e-9) <= found.upper_bound <= 1.005 * optimum
+    assert 0.9995 * optimum <= found.index <= optimum * (1 + 1e-9)
+    assert optimum * (1 - 1e-9) <= found.upper_bound <= 1.002 * optimum
     assert proven.optimal
     assert proven.index == pytest.approx(optimum, rel=1e-9)
 
@@ -75,8 +77,16 @@ def test_max_gap_stops_early_or_goes_on():
     assert solve(G, 100, effort=0.2, max_gap=0.7 * usual.gap).gap <= 0.7 * usual.gap
 
 
+@pytest.mark.parametrize("method", ["auto", "i-greedy"])
+def test_cheap_nodes_get_what_the_dear_ones_leave(method):
+    G = nx.disjoint_union(nx.circulant_graph(600, range(1, 21)), nx.cycle_graph(1500))
+    G.add_nodes_from("bc")
+    side, cost = [*"a" * 2100, *"bc"], np.repeat([10, 1], [600, 1502])
+    assert solve(G, 19, method, attr=side, cost=cost, effort=0.1).index == 4 * (40 + 9 * 2)
+
+
 def test_exact_refuses_what_is_hopeless(monkeypatch):
-    monkeypatch.setattr(methods, "MOST_TIES", 100)
+    monkeypatch.setattr(exact, "MOST_TIES", 100)
     with pytest.raises(dm.DivmaxError, match="Use method='auto'"):
         solve(dm.datasets.camps(300, 2000, seed=0), 100, "exact")
 

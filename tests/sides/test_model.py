@@ -5,7 +5,7 @@ import pytest
 
 from nx_divmax._bounds.simple import simple_bound
 from nx_divmax._model.choice import Choice
-from nx_divmax._sides.assignment import Assignment, kernel_at, settled
+from nx_divmax._sides.assignment import Assignment, assignment_at, narrowed
 
 
 def whole_of(run):
@@ -59,7 +59,7 @@ def test_reduction_keeps_the_best_priced_value(cases):
     for case in cases(120):
         run = case.new_run()
         for price in (0.0, *(run.rng.random(2) * np.median(run.problem.graph.degree) * 4)):
-            kept = case.within(kernel_at(run.problem, price), case.outcomes)
+            kept = case.within(assignment_at(run.problem, price), case.outcomes)
             best = case.priced(case.outcomes, price, run).max()
             assert case.priced(kept, price, run).max() >= best * (1 - 1e-12) - case.rounding(run)
             dropped += len(kept) < len(case.outcomes)
@@ -73,7 +73,7 @@ def test_reduction_keeps_an_optimum_within_the_slack(cases):
         for price in run.rng.random(3) * np.median(run.problem.graph.degree) * 6:
             bound = case.priced(case.feasible, price, run).max()
             slack = bound - optimum + 1e-9 * bound + 1e-12
-            kept = case.within(kernel_at(run.problem, price, slack), case.feasible)
+            kept = case.within(assignment_at(run.problem, price, slack), case.feasible)
             assert case.gains(kept, run).max() >= optimum - case.rounding(run)
 
 
@@ -83,7 +83,7 @@ def test_a_node_that_must_move_is_not_sent_home(cases):
         whole = whole_of(run)
         must_move = whole.marked(whole.own) & (run.rng.random((len(whole), 1)) < 0.5)
         part = whole.restricted(whole.allowed & ~must_move)
-        before, after = (case.within(p, case.outcomes) for p in (part, settled(part, 0.0)))
+        before, after = (case.within(p, case.outcomes) for p in (part, narrowed(part, 0.0)))
         assert case.gains(after, run).max() >= case.gains(before, run).max() - case.rounding(run)
 
 

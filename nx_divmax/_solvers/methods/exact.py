@@ -1,6 +1,7 @@
 """A proven optimum: reduce, then branch with the engine that suits what is left."""
 
 import numpy as np
+import scipy.sparse as sp
 
 from ..._certificate.cutting import tighter_certificates
 from ..._certificate.priced import PricedBound
@@ -35,18 +36,18 @@ def solve(problem: Problem, run: Run) -> None:
             return
         if not run.proven:
             price = _PRICE_MARGIN * shortlist.price  # to spare a hopeless problem the search
-            _check_size(settled(shortlist.kernel, price, price))
+            check_size(settled(shortlist.kernel, price, price).interplay)
         priced = auto.search(problem, run, shortlist)
         if priced is None:
             return
         if priced.core is not None and len(priced.core.knapsack) > auto.MOST_MOVES_TO_PROVE:
             # The tighter the bound, the smaller the kernel.
-            _check_size(priced.core.knapsack)
+            check_size(priced.core.knapsack.interplay)
             next(auto.refinements(priced, run), None)
             cut(priced, run)
         if not run.proven:
             kernel = kernel_at(problem, priced.price, priced.slack(run))
-            _check_size(kernel)
+            check_size(kernel.interplay)
             _prove(kernel, priced.price, run)
 
 
@@ -83,11 +84,11 @@ def _is_sparse(knapsack: Knapsack) -> bool:
     return knapsack.interplay.nnz <= _MOST_NEIGHBOURS_FOR_MILP * len(knapsack)
 
 
-def _check_size(knapsack: Knapsack) -> None:
-    ties = knapsack.interplay.nnz // 2
-    if len(knapsack) > MOST_MOVES or ties > MOST_TIES:
+def check_size(among_moves: sp.csr_array) -> None:
+    moves, ties = among_moves.shape[0], among_moves.nnz // 2
+    if moves > MOST_MOVES or ties > MOST_TIES:
         raise TooLargeError(
             f"The method exact can handle {MOST_MOVES:,} undecided moves with {MOST_TIES:,} ties "
-            f"among them, and this problem leaves {len(knapsack):,} with {ties:,}. "
+            f"among them, and this problem leaves {moves:,} with {ties:,}. "
             f"Use {option('method', 'auto')}, which says how close to optimal its choice is."
         )

@@ -14,14 +14,15 @@ from .._lib.arrays import Floats, Integers, Mask
 from .._lib.jit import compiled
 from .._lib.rows import Rows, dot, load, store
 
-_INERTIA = 0.25  # of the active penalties; with less, a vector would swing between them
+_INERTIA = 0.35  # of the active penalties; with less, a vector would swing between them
 _OVERSHOOT = 0.3  # over-relaxation, as a share of the gradient's length
 _BISECTIONS = 12
 _ZERO, _ONE = np.float32(0), np.float32(1)
 _NUDGE = 1e-4  # of a node's reach; it keeps y from dying out, which it would never recover from
+_TRACE = 1e-9  # likewise on every axis, as numbers that fade to nothing are slow to multiply
 
 
-class Graph(NamedTuple):
+class SweptProblem(NamedTuple):
     starts: Integers
     neighbours: Integers
     weights: Rows  # what a tie loses if its ends are on one side
@@ -33,7 +34,7 @@ class Graph(NamedTuple):
     cost: Floats
 
 
-class Vectors(NamedTuple):
+class SideVectors(NamedTuple):
     lines: Rows  # a few for each node, and the last few for the gradient
     flat: Rows  # the same numbers, with one row for each node
     staying: Floats  # each node's share in its own side, or in the centre
@@ -93,8 +94,8 @@ def _central_share(
 
 @compiled
 def sweep(
-    graph: Graph,
-    vectors: Vectors,
+    problem: SweptProblem,
+    vectors: SideVectors,
     multipliers: Multipliers,
     price: float,
     slope: float,
@@ -107,14 +108,14 @@ def sweep(
     `penalty` is that of an augmented Lagrangian for the ties' inequalities, and `slope` that for
     the budget. Unless `moving`, only the vectors' own multipliers are updated.
     """
-    starts, neighbours, weights, most_ties, reach, linear, allowed, own, cost = graph
+    starts, neighbours, weights, most_ties, reach, linear, allowed, own, cost = problem
     lines, flat, staying, pulls, levels = vectors
     apart, together, common = multipliers
     size, sides, blocks = len(own), linear.shape[1] - 1, len(lines) // len(flat)
     gradient, factors = flat[size], np.empty(most_ties, np.float32)
     for node in range(size):
         for axis in range(len(gradient)):
-            gradient[axis] = linear[node, axis + 1] if axis < sides else 0.0
+            gradient[axis] = linear[node, axis + 1] if axis < sides else _TRACE * reach[node]
         gradient[sides + node % (len(gradient) - sides)] = _NUDGE * reach[node]
         begin, end, active = np.uint64(starts[node]), np.uint64(starts[node + 1]), _ZERO
         for entry in range(begin, end):
@@ -131,7 +132,8 @@ def sweep(
                 active += rate * (np.float32(first > 0) + np.float32(second > 0))
             factors[entry - begin] = first + second - weights[entry]
             gradient[side] -= second
-        anchor, free_part = _INERTIA * active - _OVERSHOOT * moving * pulls[node], 1e-30
+        anchor = _INERTIA * active + slope * cost[node] ** 2 / 2 - _OVERSHOOT * moving * pulls[node]
+        free_part = 1e-30
         for line in range(blocks):
             pull = load(lines, size * blocks + line) + anchor * load(lines, node * blocks + line)
             for entry in range(begin, end):
@@ -164,14 +166,14 @@ def sweep(
 
 @compiled
 def update_multipliers(
-    graph: Graph, vectors: Vectors, multipliers: Multipliers, penalty: float
+    problem: SweptProblem, vectors: SideVectors, multipliers: Multipliers, penalty: float
 ) -> None:
     """An idle second inequality turns to the side that its two ends have most of."""
-    starts, neighbours, weights = graph.starts, graph.neighbours, graph.weights
+    starts, neighbours, weights = problem.starts, problem.neighbours, problem.weights
     lines, flat = vectors.lines, vectors.flat
     apart, together, common = multipliers
-    sides, blocks = graph.linear.shape[1] - 1, len(lines) // len(flat)
-    leading = np.zeros(len(graph.own), np.uint8)
+    sides, blocks = problem.linear.shape[1] - 1, len(lines) // len(flat)
+    leading = np.zeros(len(problem.own), np.uint8)
     for node in range(len(leading)):
         for side in range(sides):
             if flat[node, side] > flat[node, leading[node]]:

@@ -1,0 +1,67 @@
+"""I-Greedy for unordered sides. S-Greedy is that of two sides, on each node's best lone move."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .._lib.jit import interpreted
+from .._run import Run
+from .._solvers.methods import greedy
+from .assignment import Assignment, assignment_at
+from .exchange import SideExchanger, offer_exchanged
+from .model import SidedProblem
+from .rehearsal import compile_all_if_any
+
+_PILOT_BUDGETS = 3  # interplay reorders the moves, so the pilot gets more than the budget buys
+_EXCHANGES_PER_CHANGE, _FEWEST_EXCHANGES, _MOST_EXCHANGES = 10, 100, 5000
+_WORTH_A_SCAN = 1e-5  # the share of the gain that the budget left over must be able to add
+
+
+class SideShortlist(NamedTuple):
+    kernel: Assignment
+    floor: float  # the price at which the kernel was cut
+    price: float  # what more budget would be worth to the greedy choice
+
+
+def solve_iterative(problem: SidedProblem, run: Run) -> SideShortlist:
+    """Add the move of most added gain per cost, then exchange moves at random."""
+    run.checkpoint("greedy", 0)
+    compile_all_if_any()
+    floor = 0.0
+    if len(problem.moves.node) > greedy.MOST_MOVES_UNREDUCED:
+        pilot = _pilot(problem)
+        floor = offer_exchanged(pilot, pilot.own, 0, run).price / 2
+    run.checkpoint("greedy", 0.3)
+    kernel = assignment_at(problem, floor)
+    exchanges = _FEWEST_EXCHANGES + _EXCHANGES_PER_CHANGE * problem.most_changes
+    with interpreted(greedy.is_classroom_size(problem)):
+        found = offer_exchanged(
+            kernel, kernel.own, run.scaled(min(exchanges, _MOST_EXCHANGES)), run
+        )
+    spend_leftover(problem, floor, run)
+    return SideShortlist(kernel, floor, max(found.price, floor))
+
+
+def spend_leftover(problem: SidedProblem, floor: float, run: Run) -> None:
+    """A move that earns less than `floor` for its cost is wanted where no better one fits."""
+    best, exposure = run.best, problem.graph.exposure.copy()
+    left = problem.budget - float(problem.cost[best.nodes].sum())
+    cost = np.where(problem.cost <= left, problem.cost, np.inf)
+    exposure[best.nodes], cost[best.nodes] = best.values, np.inf
+    if floor * left > _WORTH_A_SCAN * best.gain and np.isfinite(cost).any():
+        rest = _pilot(SidedProblem(replace(problem.graph, exposure=exposure), cost, left))
+        exchanger = SideExchanger(rest, rest.own)
+        exchanger.fill(run)
+        moved = exchanger.side != rest.own
+        run.offer(
+            np.append(best.nodes, rest.node[moved]), np.append(best.values, exchanger.side[moved])
+        )
+
+
+def _pilot(problem: SidedProblem) -> Assignment:
+    """The nodes of most lone gain per cost."""
+    budget, at_least = _PILOT_BUDGETS * problem.budget, greedy.MOST_MOVES_UNREDUCED // 4
+    promising = np.zeros(len(problem.moves.node), dtype=bool)
+    promising[greedy.most_promising(problem, budget, at_least)] = True
+    return Assignment.of(problem, promising)
