@@ -105,6 +105,8 @@ def flip(
         raise click.UsageError("Pass -o or --in-place, not both.")
     check_picture(plot)
     job = Job.load(**given)
+    if plot:
+        job.network.ties.require_memory("--plot")
     destination = Output.plan(job.selection, output, in_place=in_place)
     solve: Any = dm.maximize_diversity if target is None else dm.minimum_budget
     with ProgressBar() as progress:

@@ -1,6 +1,5 @@
 """Lay out lines and tables, for a terminal of 80 columns and for a notebook."""
 
-import re
 import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -80,21 +79,14 @@ def as_pandas(columns: dict[str, Any]) -> Any:
 
 
 def _wrapped(sentence: str) -> list[str]:
-    """Break after a comma if that will do, and never within a word."""
-    lines: list[str] = []
-    for clause in re.split("(?<=,) ", printable(sentence)):
-        if lines and _width(f"{lines[-1]} {clause}") <= COLUMNS:
-            lines[-1] += f" {clause}"
-        else:
-            lines += textwrap.wrap(
-                clause,
-                COLUMNS,
-                initial_indent="  " if lines else "",
-                subsequent_indent="  ",
-                break_long_words=False,
-                break_on_hyphens=False,
-            )
-    return lines
+    """Break at a comma if two lines will do, and never within a word."""
+    text = printable(sentence)
+    first, comma, _ = text[: COLUMNS + 1].rpartition(", ")
+    if comma and COLUMNS < len(text) <= len(first) + COLUMNS:
+        return [f"{first},", f" {text[len(first) + 1 :]}"]
+    return textwrap.wrap(
+        text, COLUMNS, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+    )
 
 
 def printable(text: str) -> str:

@@ -28,6 +28,10 @@ from nx_divmax_cli.terminal import Table, show
         ("flip town.gml -k 1 --cost exposure", "cost is negative"),
         ("flip town.gml -k 1 --eligible opinion", "neither true nor false"),
         ("flip town.gml -k 1 --alpha 1 --method exact", "takes no --alpha"),
+        (
+            "flip town.edges.csv --nodes town.nodes.csv --dask local -k 1 --plot p.png",
+            "--plot needs",
+        ),
         ("flip town.gml --target 9999", "out of reach"),
         ("flip town.gml -k 1 --sides 1", "Pass --scale categorical"),
         ("compare town.gml -k 1 --cost label", "must be numbers"),
