@@ -8,6 +8,7 @@ command is one of `PROGRAMS` with its arguments. Other blocks are not run.
 
 import dataclasses
 import doctest
+import json
 import re
 import shlex
 import shutil
@@ -39,7 +40,9 @@ PROGRAMS = {
     "cat": [sys.executable, "-c", PRINT_MATCHES, ""],
 }
 
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda p: p.relative_to(ROOT).as_posix())
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 @pytest.fixture
@@ -100,7 +103,7 @@ def faults_of(text, name):
     return faults
 
 
-@each_page
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 @pytest.mark.usefixtures("workplace")
 def test_examples(page):
     faults = faults_of(page.read_text(encoding="utf-8"), page.name)
@@ -126,11 +129,26 @@ def test_wrong_examples_are_caught(text, count):
     assert len(faults_of(text, "sample")) == count
 
 
-@each_page
+def prose_of(page):
+    text = page.read_text(encoding="utf-8")
+    if page.suffix == ".ipynb":
+        cells = [cell for cell in json.loads(text)["cells"] if cell["cell_type"] == "markdown"]
+        text = "\n".join("".join(cell["source"]) for cell in cells)
+    return BLOCK.sub("", text)
+
+
+def is_there(path, anchor):
+    if not (anchor and path.exists()):
+        return path.exists()
+    headings = re.findall(r"^#+ (.*)", prose_of(path), re.MULTILINE)
+    return anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
+
+
+@pytest.mark.parametrize("page", [*PAGES, *sorted(ROOT.glob("docs/*.ipynb"))], ids=name_of)
 def test_links_lead_somewhere(page):
-    prose = re.sub(r"`[^`\n]*`", "", BLOCK.sub("", page.read_text(encoding="utf-8")))
-    targets = re.findall(r"\]\((?!\w+:)([^)#\s]+)", prose)
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    prose = re.sub(r"`[^`\n]*`", "", prose_of(page))
+    for target, anchor in re.findall(r"\]\((?!\w+:)([^)#\s]*)#?([^)\s]*)", prose):
+        assert is_there(page.parent / (target or page.name), anchor), f"{target}#{anchor}"
 
 
 def test_the_api_page_covers_every_public_name():
