@@ -91,7 +91,7 @@ def compose(
     if xy is None:
         with_rings = radius * np.where(np.isin(np.arange(len(rows)), changed), RING, 1)
         xy = arrange(part, palette.directions(before), with_rings) if nodes else np.empty((0, 2))
-    attribute = _attribute_name(reading.attr)
+    attribute = shown(reading.attr) if isinstance(reading.attr, str) else "exposure"
     return Scene(
         xy, radius, ties, before, after, changed, marks, labels, attribute, palette, captions
     )
@@ -106,11 +106,6 @@ def _changed_rows(network: Network, result: DiversityResult, index: float) -> In
             "Pass the graph that it was computed for, as it was before the changes."
         )
     return np.array([row_of[node] for node in result.changes], dtype=int)
-
-
-def _attribute_name(attr: Any) -> str:
-    name = getattr(attr, "name", attr)  # a Series has one
-    return shown(name) if isinstance(name, str) else "exposure"
 
 
 def _rows_to_draw(adjacency: sp.csr_array, degree: Integers, changed: Integers) -> Integers:
