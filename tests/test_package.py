@@ -28,12 +28,10 @@ def test_with_nowhere_to_cache_it_compiles_and_says_so():
     code = """
 from numba.core import caching
 caching.CacheImpl._locator_classes = []  # what numba finds when no folder is writable
-import networkx as nx, nx_divmax as dm
+import nx_divmax as dm
+G = dm.datasets.two_camps(2000, 8000, seed=1)  # beyond classroom size
 stages = []
-result = dm.maximize_diversity(
-    nx.karate_club_graph(), 4, "i-greedy", attr="club", weight=None,
-    progress=lambda stage, *_: stages.append(stage),
-)
-print(result.index, stages.count("compiling"))
+result = dm.maximize_diversity(G, 200, "i-greedy", progress=lambda stage, *_: stages.append(stage))
+print(len(result.changes), stages.count("compiling"))
 """
-    assert python(code).split() == ["188.0", "1"]
+    assert python(code).split() == ["200", "1"]
