@@ -3,6 +3,7 @@
 import heapq
 import itertools
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ _SUBPROBLEM_WORK = 100_000  # the fixed cost of one, in the relaxation's units
 _ROOT_ROUNDS, _ROUNDS = 40, 20  # of cutting; what is done before branching serves the whole tree
 _WORTH_ANOTHER = 0.3  # a certificate that closes this share of what is left is followed by another
 _WORTH_RESTARTING = 0.15  # with this share of options ruled out, the smaller problem is quicker
+_TOO_CLOSE = 2e-5  # of the index; choices that tie would otherwise all be tried
 _MOST_NEIGHBOURS_FOR_MILP = 7  # on average; beyond, the linearisation is too loose
 
 
@@ -31,12 +33,17 @@ class _Subproblem(NamedTuple):
     allowed: Mask  # for the parent's nodes
 
 
-def prove_by_milp(part: Assignment, run: Run, most_subproblems: int | None = None) -> None:
-    """`part` holds the equal of every choice better than the run's."""
+def prove_by_milp(
+    part: Assignment,
+    run: Run,
+    tighten: Callable[[float], object],
+    most_subproblems: int | None = None,
+) -> None:
+    """`tighten` gets bounds on the better of the part's optimum and the run's choice."""
     model = SideLinearisation(part)
     prove(
         model, run, linearise=lambda _: model, found=lambda x: part.offer(model.sides(x), run),
-        tighten=run.tighten, most_subproblems=most_subproblems,
+        tighten=tighten, most_subproblems=most_subproblems,
     )  # fmt: skip
 
 
@@ -91,15 +98,23 @@ class SideTree:
         allowed = part.allowed & (found.if_forced() >= run.cutoff)
         if allowed.sum() - len(part) < (1 - _WORTH_RESTARTING) * (part.allowed.sum() - len(part)):
             self._open(bound, relaxation, allowed)
-        elif may_delegate and not self._branched and _is_sparse(part):
-            run.tighten(bound)
-            prove_by_milp(part, run)
-            self._branched = True
-            self._open(bound, relaxation, allowed)
-        else:
+        elif not (may_delegate and self._closed_by_milp(part, bound)):
             self._branched = True
             for half in _halves(allowed, relaxation.doubt()):
                 self._open(bound, relaxation, half)
+
+    def _closed_by_milp(self, part: Assignment, bound: float) -> bool:
+        """HiGHS gets a sparse root, and what is too close for the certificate to call."""
+        run, bounds = self.run, [bound]
+        too_close = bound - run.best.gain < _TOO_CLOSE * (run.problem.graph.index + bound)
+        if not _is_sparse(part) or (self._branched and not too_close):
+            return False
+        if self._branched:
+            prove_by_milp(part, run, bounds.append, most_subproblems=1)
+            return min(bounds) < run.cutoff
+        run.tighten(bound)
+        prove_by_milp(part, run, run.tighten)
+        return run.proven
 
 
 def _affordable_part(whole: Assignment, allowed: Mask) -> Assignment | None:

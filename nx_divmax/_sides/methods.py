@@ -75,7 +75,9 @@ def _start(problem: SidedProblem, run: Run) -> SideShortlist:
     shortlist = solve_iterative(problem, run)
     if greedy.is_classroom_size(problem) and not run.proven:
         run.checkpoint("proof", 0)
-        prove_by_milp(assignment_at(problem, 0.0), run, run.scaled(_CLASSROOM_SUBPROBLEMS))
+        prove_by_milp(
+            assignment_at(problem, 0.0), run, run.tighten, run.scaled(_CLASSROOM_SUBPROBLEMS)
+        )
     return shortlist
 
 

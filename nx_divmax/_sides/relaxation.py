@@ -21,6 +21,7 @@ _PENALTIES = (1.5, 0.1)
 _STEERING = 0.3  # the share of the budget's penalty that each sweep adds to the price
 _LEAST_PRICE_SCALE = 0.05  # of a mean degree per cost, so that a price of 0 can rise
 _SETTLING_SWEEPS = 10  # at least; a certificate needs vectors that fit the multipliers
+_OWN_WEIGHT = 4  # whether a node moves matters more than where to, as sides are often alike
 _NODE_WORK = 20  # a node takes as long as this many of its ties
 
 
@@ -93,8 +94,8 @@ class SideRelaxation:
 
     def doubt(self) -> Floats:
         """How much hangs on whether each node takes each side."""
-        shares = self.shares()
-        return shares * (1 - shares) * self._swept.reach[:, None]
+        shares, weight = self.shares(), np.where(self.part.marked(self.part.own), _OWN_WEIGHT, 1)
+        return shares * (1 - shares) * weight * self._swept.reach[:, None]
 
     def improve(self, sweeps: int, run: Run, stiffness: float = 1.0, penalty: float = 0.0) -> None:
         """With a stiffness of 1, spending the budget twice over would double the price."""

@@ -97,7 +97,7 @@ def watched(case, run):
 def test_highs_proves_from_the_runner_up(cases):
     for case in cases(50):
         run = watched(case, case.run_from_runner_up())
-        branching.prove_by_milp(assignment_at(run.problem, 0.0), run)
+        branching.prove_by_milp(assignment_at(run.problem, 0.0), run, run.tighten)
         assert_proves_the_optimum(case, run)
 
 
