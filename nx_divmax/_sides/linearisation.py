@@ -1,7 +1,10 @@
 """The assignment as a 0/1 linear program, with one variable a tie for "on the same side"."""
 
+from collections.abc import Iterator
 from functools import cached_property
+from itertools import islice
 
+import networkx as nx
 import numpy as np
 import scipy.sparse as sp
 
@@ -11,6 +14,8 @@ from .._model.places import CENTRE
 from .._run import Run
 from .._solvers.proof.linearisation import budget_row, triangles
 from .assignment import Assignment
+
+_MOST_NODES_FOR_CLIQUES, _MOST_CLIQUES = 64, 500
 
 
 class SideLinearisation:
@@ -88,7 +93,20 @@ class SideLinearisation:
             self._rows([self.on_side[self.part.marked(self.part.own)]], [-1], 0),
             self._rows([*ends, self.within_side[tie]], [1, 1, -1], 1),
             *(self._rows([self.within_centre, end], [1, -1], 0) for end in central),
+            *self._crowded_cliques(),
         )
+
+    def _crowded_cliques(self) -> Iterator[Rows]:
+        """A clique with more nodes than sides has ties within them, even if spread evenly."""
+        if len(self.part) > _MOST_NODES_FOR_CLIQUES:
+            return
+        G = nx.Graph(zip(self.first.tolist(), self.second.tolist(), strict=True))
+        G.remove_nodes_from(np.flatnonzero(self.allowed[:, CENTRE]).tolist())
+        for clique in islice(nx.find_cliques(G), _MOST_CLIQUES):
+            sides = int(self.allowed[clique].any(axis=0).sum())
+            if least := sum(place // sides for place in range(len(clique))):
+                ties = self.within_side[np.isin(self.first, clique) & np.isin(self.second, clique)]
+                yield self._rows(list(ties[:, None]), [-1] * len(ties), -least)
 
     def triangle_cuts(self, run: Run) -> Rows:
         """With m corners of a triangle on the side where most start, m − 1 of its ties are too."""

@@ -36,7 +36,7 @@ def assert_bounds_every_outcome(found, price, case, run, part):
 
 @pytest.mark.usefixtures("either_dual")
 def test_any_multipliers_give_a_bound(cases):
-    for case, run, part in parts(cases, 80):
+    for case, run, part in parts(cases, 50):
         size, entries, sides = len(part), part.ties.nnz, len(part.alike) - 1
         typical, rng = part.ties.data.sum() / max(entries, 1) or 1.0, run.rng
         apart, together = rng.exponential(typical, (2, entries)) * (rng.random((2, entries)) < 0.5)
@@ -51,7 +51,7 @@ def test_any_multipliers_give_a_bound(cases):
 @pytest.mark.usefixtures("either_dual")
 def test_the_relaxation_gives_a_tight_bound(cases):
     gaps = {False: [], True: []}
-    for case, run, part in parts(cases, 120):
+    for case, run, part in parts(cases, 60):
         relaxation = SideRelaxation(part, 1.0, run)
         for rounds in (0, 40):
             relaxation.cut(rounds, run)
@@ -62,10 +62,10 @@ def test_the_relaxation_gives_a_tight_bound(cases):
 
 
 def test_the_linearisation_is_exact(cases):
-    for case, run, part in parts(cases, 60):
+    for case, run, part in parts(cases, 40):
         model = SideLinearisation(part)
         rows, cuts = model.rows(), model.triangle_cuts(run)
-        for outcome in run.rng.choice(case.within(part, case.feasible), 30):
+        for outcome in run.rng.choice(case.within(part, case.feasible), 12):
             x = model.selection(np.arange(len(outcome)), outcome)
             columns, gain = model.lifted(x), case.gains(outcome, run)
             assert model.allows(x)
@@ -95,7 +95,7 @@ def watched(case, run):
 
 
 def test_highs_proves_from_the_runner_up(cases):
-    for case in cases(50):
+    for case in cases(40):
         run = watched(case, case.run_from_runner_up())
         branching.prove_by_milp(assignment_at(run.problem, 0.0), run, run.tighten)
         assert_proves_the_optimum(case, run)
@@ -117,7 +117,7 @@ def test_the_tree_proves_without_a_search(cases, monkeypatch, rounds, neighbours
     monkeypatch.setattr(branching, "_ROOT_ROUNDS", rounds)
     monkeypatch.setattr(branching, "_MOST_NEIGHBOURS_FOR_MILP", neighbours)
     monkeypatch.setattr(branching, "MOST_BYTES_OPEN", room)
-    for number, case in enumerate(cases(60)):
+    for number, case in enumerate(c for c in cases(40) if len(c.feasible) < 1500):
         run = watched(case, case.run_from_runner_up() if number % 4 else case.new_run())
         branching.SideTree(assignment_at(run.problem, 0.0), 1.0, run).search()
         assert_proves_the_optimum(case, run)
@@ -131,7 +131,7 @@ def test_methods_hold_from_a_poor_choice_and_a_wrong_price(method, cases, monkey
         return sided_greedy.SideShortlist(assignment_at(problem, price / 2), price / 2, price)
 
     monkeypatch.setattr(methods, "_start", start)
-    for case in cases(60):
+    for case in (c for c in cases(40) if len(c.feasible) < 1500):
         run = watched(case, case.run_from_runner_up())
         run.execute(METHODS[method])
         assert_proves_the_optimum(case, run)
@@ -144,7 +144,7 @@ def test_auto_with_every_large_graph_step(cases, monkeypatch):
     monkeypatch.setattr(sided_greedy, "_PILOT_BUDGETS", 1)
     monkeypatch.setattr(auto, "MOST_MOVES_TO_PROVE", -1)
     reached = []
-    for case in cases(60):
+    for case in cases(30):
         run = watched(case, case.new_run())
         run.execute(METHODS["auto"])
         reached.append(

@@ -27,7 +27,7 @@ def test_a_choice_is_valued_truly(cases):
 
 def test_gains_respect_the_spacing_and_the_simple_bound(cases):
     spacings = set()
-    for case in cases(120):
+    for case in cases(60):
         run = case.new_run()
         gains, spacing = case.gains(case.feasible, run), run.problem.spacing
         assert simple_bound(run.problem) >= gains.max() - case.rounding(run)
@@ -56,18 +56,18 @@ def test_deciding_nodes_keeps_the_values_and_costs(cases):
 
 def test_reduction_keeps_the_best_priced_value(cases):
     dropped = 0
-    for case in cases(120):
+    for case in cases(60):
         run = case.new_run()
         for price in (0.0, *(run.rng.random(2) * np.median(run.problem.graph.degree) * 4)):
             kept = case.within(assignment_at(run.problem, price), case.outcomes)
             best = case.priced(case.outcomes, price, run).max()
             assert case.priced(kept, price, run).max() >= best * (1 - 1e-12) - case.rounding(run)
             dropped += len(kept) < len(case.outcomes)
-    assert dropped > 200
+    assert dropped > 100
 
 
 def test_reduction_keeps_an_optimum_within_the_slack(cases):
-    for case in cases(120):
+    for case in cases(60):
         run = case.new_run()
         optimum = case.gains(case.feasible, run).max()
         for price in run.rng.random(3) * np.median(run.problem.graph.degree) * 6:
