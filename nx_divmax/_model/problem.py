@@ -105,8 +105,7 @@ class Problem:
         budget = min(budget / costs.unit, float(costs.amounts.sum())) * (1 + 4 * PRECISION)
         cost = np.full(len(cost), np.inf)
         cost[movable] = costs.amounts
-        if not graph.ties.in_memory:
-            graph.ties.expect(value_per_cost(graph.best_case, cost))
+        graph.ties.expect(lambda: value_per_cost(graph.best_case, cost))
         return cls(graph, cost, float(math.floor(budget)) if costs.whole else budget, alpha)
 
     def allows(self, nodes: Integers, values: Floats) -> bool:

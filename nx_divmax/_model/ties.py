@@ -1,6 +1,6 @@
 """All that measures and solvers ask of a graph's edges, so that these need not be in memory."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import cached_property
 
 import numpy as np
@@ -76,7 +76,7 @@ class Ties:
             with_data(matrix, alike).sum(axis=1, dtype=np.int32),
         )
 
-    def expect(self, worth: Floats) -> None:
+    def expect(self, worth: Callable[[], Floats]) -> None:
         """Take note that `among` will mostly be asked for the nodes of the highest worth."""
 
     def among(self, nodes: Integers) -> sp.csr_array:

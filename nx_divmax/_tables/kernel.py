@@ -1,5 +1,7 @@
 """Fetch the ties among the nodes that a solver considers, in as few scans as possible."""
 
+from collections.abc import Callable
+
 import numpy as np
 import scipy.sparse as sp
 
@@ -16,6 +18,7 @@ _MOST_IN_ADVANCE = 8
 _FEWEST_NODES = 2000  # however small the budget, the greedy methods look at about this many
 # What a solve takes for each tie of its kernel, with all copies and up to two moves for a node.
 _BYTES_PER_EDGE = 400
+_LAPTOP_BYTES = 8 * 10**9
 
 
 class Kernel:
@@ -26,7 +29,7 @@ class Kernel:
         self._held: Mask = np.zeros(size, dtype=bool)
         self._nodes: Integers = np.zeros(0, dtype=np.intp)
         self._matrix = sp.csr_array((0, 0))
-        self.worth: Floats | None = None
+        self.worth: Callable[[], Floats] | None = None
 
     def holds(self, nodes: Integers) -> bool:
         return bool(self._held[nodes].all())
@@ -59,7 +62,7 @@ class Kernel:
 
     def _likely(self, needed: Mask, degree: Floats) -> Mask:
         """The nodes of the highest worth, down to well below that of the needed ones."""
-        worth = degree if self.worth is None else self.worth
+        worth = degree if self.worth is None else self.worth()
         lowest = worth.min(where=needed & (worth > 0), initial=np.inf)
         last = max(len(worth) - _FEWEST_NODES, 0)
         lowest = min(_LOWEST_SHARE_OF_WORTH * lowest, np.partition(worth, last)[last])
@@ -73,8 +76,10 @@ class Kernel:
 
 def usable_memory() -> int:
     """This machine's bytes of memory, or its container's."""
-    from distributed.system import MEMORY_LIMIT
-
+    try:
+        from distributed.system import MEMORY_LIMIT
+    except ImportError:  # Dask's own threads work without it
+        return _LAPTOP_BYTES
     return int(MEMORY_LIMIT)
 
 

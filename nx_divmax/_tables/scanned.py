@@ -92,7 +92,7 @@ class ScannedTies(Ties):
         sums = self._summed(self._parts.merged(), add_neighbours, side, (self._size, 2))
         return sums.sum(axis=1).astype(np.int32), sums[:, 1].astype(np.int32)
 
-    def expect(self, worth: Floats) -> None:
+    def expect(self, worth: Callable[[], Floats]) -> None:
         self._known.kernel.worth = worth
 
     def among(self, nodes: Integers) -> sp.csr_array:
@@ -113,9 +113,9 @@ class ScannedTies(Ties):
         known = self._known
         if known.fields is None or not np.array_equal(known.fields[0], exposure):
             sums = self._summed(self._parts, add_fields, exposure, (self._size + 1, 2))
-            known.fields = _compact(exposure), sums[:-1, 1].copy(), float(sums[-1, 0])
+            known.fields = _compact(exposure), sums[:-1, 1], float(sums[-1, 0])
             if known.degree is None:
-                known.degree = sums[:-1, 0].copy()
+                known.degree = sums[:-1, 0]
         return known.fields[1:]
 
     def _scaled(self, sums: Floats, rounded: bool = False) -> Floats:
