@@ -51,8 +51,10 @@ def test_ids_need_no_arrow(table, name, monkeypatch):
 def test_categorical_and_nullable_ids(name):
     edges, nodes = (pd.DataFrame(renamed(data, name)) for data in (EDGES, NODES))
     for changed in (edges.astype("category"), edges.astype(object), edges.convert_dtypes()):
-        for table in (changed, pa.table(changed), pl.from_pandas(changed).lazy()):
+        for table in (changed, pa.table(changed)):
             assert dm.diversity_index(dm.from_edges(table, nodes)) == INDEX
+    lazy = pl.LazyFrame(renamed(EDGES, name)).cast(pl.UInt8 if name is int else pl.Categorical)
+    assert dm.diversity_index(dm.from_edges(lazy, nodes)) == INDEX
 
 
 @each_library
