@@ -130,6 +130,7 @@ def _attributes(name: str, array: Any, size: int) -> Columns:
 def _plain(value: Any) -> Any:
     value = value.decode(errors="replace") if isinstance(value, bytes) else value
     if isinstance(value, str):
+        value.encode()  # damage can leave half a surrogate pair, which nothing could write
         return value.rstrip()  # MATLAB pads the rows of a matrix of characters
     return value if isinstance(value, int | float) else None
 
