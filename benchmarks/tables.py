@@ -112,7 +112,9 @@ def on_dask(count: int, kind: str, clients: dict[int, Client]) -> None:
 
 def cluster(workers: int) -> LocalCluster:
     options = {"threads_per_worker": 1, "memory_limit": "2GB", "dashboard_address": None}
-    return LocalCluster(n_workers=workers, host="127.0.0.1", **options)
+    # Its status pages would otherwise take the same port as the other cluster's.
+    scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    return LocalCluster(n_workers=workers, host="127.0.0.1", scheduler_kwargs=scheduler, **options)
 
 
 def main() -> None:
