@@ -11,6 +11,7 @@ from nx_divmax._sides.certificate import Prices, certified
 from nx_divmax._sides.linearisation import SideLinearisation
 from nx_divmax._sides.relaxation import SideRelaxation
 from nx_divmax._solvers.methods import auto, greedy
+from tests.sides.cases import SidedCase
 
 
 def parts(cases, count):
@@ -151,3 +152,45 @@ def test_auto_with_every_large_graph_step(cases, monkeypatch):
             run.best.gain >= case.gains(case.feasible, run).max() - 200 * case.rounding(run)
         )
     assert np.mean(reached) > 0.9
+
+
+def knapsack_case(seed):
+    """Six nodes that are tied only to one that refuses: the optimum often ignores the price."""
+    rng, weights = np.random.default_rng(seed), np.zeros((9, 9))
+    cost = np.append(np.full(3, np.inf), rng.integers(2, 9, 6))
+    weights[0, 3:] = weights[3:, 0] = cost[3:] * rng.uniform(1, 1.5, 6)
+    return SidedCase(weights, np.array([1, 2, 3] + [1] * 6), cost, 13.0, (2,))
+
+
+@pytest.mark.usefixtures("no_search")
+def test_the_kernel_keeps_moves_that_are_below_the_price(monkeypatch):
+    def start(problem, _):
+        return sided_greedy.SideShortlist(assignment_at(problem, 0.0), 0.0, 0.0)
+
+    monkeypatch.setattr(methods, "_start", start)
+    for case in map(knapsack_case, range(8)):
+        for method in ("auto", "exact"):
+            run = watched(case, case.run_from_runner_up())
+            run.execute(METHODS[method])
+            assert_proves_the_optimum(case, run)
+
+
+def test_the_price_stays_where_the_reduction_holds():
+    for case in map(knapsack_case, range(4)):
+        run = case.new_run()
+        moves = run.problem.moves
+        floor = np.sort(moves.gain / moves.cost)[-2]
+        relaxation = SideRelaxation(assignment_at(run.problem, floor), floor, run, floor)
+        relaxation.cut(20, run)
+        assert relaxation.bound(run).value >= case.gains(case.feasible, run).max()
+
+
+@pytest.mark.usefixtures("no_search")
+def test_highs_closes_only_the_subproblem_that_it_is_given(monkeypatch):
+    monkeypatch.setattr(branching, "_TOO_CLOSE", 1.0)
+    for case in map(knapsack_case, range(8)):
+        run = watched(case, case.run_from_runner_up())
+        tree = branching.SideTree(assignment_at(run.problem, 0.0), 1.0, run)
+        monkeypatch.setattr(branching, "_is_sparse", lambda _, tree=tree: tree._branched)
+        tree.search()
+        assert_proves_the_optimum(case, run)
