@@ -14,7 +14,8 @@ from .model import SidedProblem
 from .rehearsal import compile_all_if_any
 
 _PILOT_BUDGETS = 3  # interplay reorders the moves, so the pilot gets more than the budget buys
-_EXCHANGES_PER_CHANGE, _FEWEST_EXCHANGES, _MOST_EXCHANGES = 10, 100, 5000
+# Exchanges: enough to draw each change many times, as far as a few tenths of a second go.
+_EXCHANGES_PER_CHANGE, _FEWEST_EXCHANGES, _EXCHANGE_WORK = 10, 100, 3e5
 _WORTH_A_SCAN = 1e-5  # the share of the gain that the budget left over must be able to add
 
 
@@ -34,11 +35,10 @@ def solve_iterative(problem: SidedProblem, run: Run) -> SideShortlist:
         floor = offer_exchanged(pilot, pilot.own, 0, run).price / 2
     run.checkpoint("greedy", 0.3)
     kernel = assignment_at(problem, floor)
-    exchanges = _FEWEST_EXCHANGES + _EXCHANGES_PER_CHANGE * problem.most_changes
+    work = len(kernel.alike) * kernel.ties.nnz / (len(kernel) + 1) + len(kernel) ** 0.5 + 1
+    exchanges = min(_EXCHANGES_PER_CHANGE * problem.most_changes, _EXCHANGE_WORK / work)
     with interpreted(greedy.is_classroom_size(problem)):
-        found = offer_exchanged(
-            kernel, kernel.own, run.scaled(min(exchanges, _MOST_EXCHANGES)), run
-        )
+        found = offer_exchanged(kernel, kernel.own, run.scaled(_FEWEST_EXCHANGES + exchanges), run)
     spend_leftover(problem, floor, run)
     return SideShortlist(kernel, floor, max(found.price, floor))
 
