@@ -11,8 +11,21 @@ import numpy as np
 
 from .._lib.arrays import Floats, Integers
 from .._lib.jit import compiled, compiled_vectorised
-from .._lib.rows import AHEAD, Rows, dot, lead, load, prefetch, store
+from .._lib.rows import (
+    AHEAD,
+    Rows,
+    dot,
+    lead,
+    load,
+    load_part,
+    positive_part,
+    prefetch,
+    store,
+    store_part,
+    where_positive,
+)
 
+_LANES = 16
 _ZERO, _ONE = np.float32(0), np.float32(1)
 _MULTIPLIER_STEP = np.float32(1.4)  # in ρ; the method is stable up to the golden ratio
 # A constraint that is this close to acting may do so within a step, and so slows it down too.
@@ -30,7 +43,8 @@ class Couplings(NamedTuple):
     neighbours: Integers
     coupling: Rows
     linear: Floats
-    multipliers: Rows  # two for each entry, or none if the ties' constraints are left out
+    ups: Rows  # the multipliers of each entry's two constraints, or none if these are left out
+    downs: Rows
     penalty: np.float32  # ρ, as a share of each coupling
 
 
@@ -75,34 +89,55 @@ def sweep(
     The new vector goes `offset` rows further on, where other threads do not look. Penalties curve
     the objective far more along a vector's meridian than across, so each has its own step size.
     """
-    starts, neighbours, coupling, linear, multipliers, share = ties
+    starts, neighbours, coupling, linear, ups, downs, share = ties
     anchor, end = load(vectors, len(linear)), np.uint64(len(neighbours)) - np.uint64(1)
-    begin, shift = np.uint64(first), np.uint64(offset)
+    begin, shift, ones = np.uint64(first), np.uint64(offset), 0 * anchor + 1
+    others = np.empty((_LANES, _LANES), np.float32)
+    products, levels, weights = np.zeros((3, _LANES), np.float32)
     for row in range(first, last):
         own, along, done = load(vectors, row), vectors[row, 0], np.uint64(row - first)
         width = np.fmax(_ONE - along * along, _ZERO) + _POLE
-        pull, lean, across, tilts, meridian = 0 * own, _ZERO, _ZERO, _ZERO, _ZERO
-        for entry in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
-            prefetch(vectors, neighbours[np.minimum(entry + AHEAD, end)])
-            at, weight = np.uint64(neighbours[entry]), coupling[entry]
-            at += shift * np.uint64(at - begin < done)
-            other = load(vectors, at)
-            if len(multipliers):
-                sign, penalty = np.copysign(_ONE, -weight), share * abs(weight)
-                product, level = sign * dot(own, other), sign * lead(other)
-                up = multipliers[entry, 0] - penalty * (_ONE + product + (along + level))
-                down = multipliers[entry, 1] - penalty * (_ONE + product - (along + level))
-                tilt, least = level - along * product, -_NEARLY * penalty
-                upper, lower = penalty * np.float32(up > least), penalty * np.float32(down > least)
-                across += (upper + lower) * (_ONE - product * product)
-                tilts += (upper + lower) * tilt * tilt
-                meridian += (upper + lower) * width + (upper - lower) * (tilt + tilt)
-                up, down = np.fmax(up, _ZERO), np.fmax(down, _ZERO)
-                weight += sign * (up + down)
-                lean += up - down
-            pull += weight * other
+        pull = leans = curves = tilts = meridians = 0 * own
+        for batch in range(starts[row], starts[row + 1], _LANES):  # a lane for each tie
+            count = min(starts[row + 1] - batch, _LANES)
+            for lane in range(np.uint64(count)):
+                entry = np.uint64(batch) + lane
+                prefetch(vectors, neighbours[np.minimum(entry + AHEAD, end)])
+                at = np.uint64(neighbours[entry])
+                other = load(vectors, at + shift * np.uint64(at - begin < done))
+                if len(ups):
+                    products[lane], levels[lane] = dot(own, other), lead(other)
+                    store(others, lane, other)
+                else:
+                    pull += coupling[entry] * other
+            if not len(ups):
+                continue
+            weight = load_part(coupling, batch, count)
+            sign = 1 - 2 * where_positive(weight)
+            product, level = (
+                sign * load_part(products, 0, _LANES),
+                sign * load_part(levels, 0, _LANES),
+            )
+            penalty = -share * sign * weight
+            up = load_part(ups, batch, count) - penalty * (1 + product + (along + level))
+            down = load_part(downs, batch, count) - penalty * (1 + product - (along + level))
+            upper = penalty * where_positive(up + _NEARLY * penalty)
+            lower = penalty * where_positive(down + _NEARLY * penalty)
+            tilt, up, down = level - along * product, positive_part(up), positive_part(down)
+            curves += (upper + lower) * (1 - product * product)
+            tilts += (upper + lower) * tilt * tilt
+            meridians += (upper + lower) * width + (upper - lower) * (tilt + tilt)
+            leans += up - down
+            store_part(weights, 0, _LANES, weight + sign * (up + down))
+            for lane in range(np.uint64(count)):
+                pull += weights[lane] * load(others, lane)
+        lean, across, steep = _ZERO, _ZERO, _ZERO
+        if len(ups):
+            tilts *= _ONE / width
+            lean, across = dot(leans, ones), dot(curves - tilts, ones)
+            steep = dot(meridians + tilts, ones)
         half_cost = pricing.cost[row] / 2
-        inertia = damping[row] + _SPREAD * max(across - tilts / width, 0)
+        inertia = damping[row] + _SPREAD * np.fmax(across, _ZERO)
         inertia += pricing.slope * half_cost**2
         for place in range(corners.starts[row], corners.starts[row + 1]):
             rest, triangle = 0 * own, corners.triangle[place]
@@ -119,7 +154,6 @@ def sweep(
         pull += (linear[row] + lean - price * half_cost) * anchor
         lengths[row] = length = np.sqrt(dot(pull, pull))
         inertia -= overshoot * length
-        steep = meridian + tilts / width
         if steep > 0:
             north = anchor - along * own
             pull -= dot(pull, north) / width * steep / (inertia + length + steep) * north
@@ -133,17 +167,29 @@ def sweep(
 @compiled
 def move_multipliers(ties: Couplings, vectors: Rows, first: int, last: int) -> None:
     """A tie's two entries do the same arithmetic, so their multipliers stay exactly equal."""
-    starts, neighbours, coupling, _, multipliers, share = ties
+    starts, neighbours, coupling, _, ups, downs, share = ties
     end = np.uint64(len(neighbours)) - np.uint64(1)
+    products, levels = np.zeros((2, _LANES), np.float32)
     for row in range(first, last):
         own = load(vectors, row)
-        for entry in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
-            prefetch(vectors, neighbours[np.minimum(entry + AHEAD, end)])
-            other, weight = load(vectors, neighbours[entry]), coupling[entry]
-            sign, step = np.copysign(_ONE, -weight), _MULTIPLIER_STEP * share * abs(weight)
-            even, odd = _ONE + sign * dot(own, other), lead(own) + sign * lead(other)
-            multipliers[entry, 0] = np.fmax(multipliers[entry, 0] - step * (even + odd), _ZERO)
-            multipliers[entry, 1] = np.fmax(multipliers[entry, 1] - step * (even - odd), _ZERO)
+        for batch in range(starts[row], starts[row + 1], _LANES):
+            count = min(starts[row + 1] - batch, _LANES)
+            for lane in range(np.uint64(count)):
+                entry = np.uint64(batch) + lane
+                prefetch(vectors, neighbours[np.minimum(entry + AHEAD, end)])
+                other = load(vectors, neighbours[entry])
+                products[lane], levels[lane] = dot(own, other), lead(other)
+            weight = load_part(coupling, batch, count)
+            sign = 1 - 2 * where_positive(weight)
+            step = -_MULTIPLIER_STEP * share * sign * weight
+            even, odd = (
+                1 + sign * load_part(products, 0, _LANES),
+                lead(own) + sign * load_part(levels, 0, _LANES),
+            )
+            up = load_part(ups, batch, count) - step * (even + odd)
+            down = load_part(downs, batch, count) - step * (even - odd)
+            store_part(ups, batch, count, positive_part(up))
+            store_part(downs, batch, count, positive_part(down))
 
 
 @compiled
@@ -176,11 +222,11 @@ def add_tie_constraints(
     ties: Couplings, unit: float, matrix: Floats, linear: Floats, constants: Floats
 ) -> None:
     """Add the ties' constraints, times their multipliers, to a form, in double precision."""
-    starts, _, coupling, _, multipliers, _ = ties
+    starts, _, coupling, _, ups, downs, _ = ties
     for row in range(len(linear)):
         lean = total = 0.0
         for entry in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
-            up, down = unit * float(multipliers[entry, 0]), unit * float(multipliers[entry, 1])
+            up, down = unit * float(ups[entry]), unit * float(downs[entry])
             matrix[entry] += np.copysign((up + down) / 2, -coupling[entry])
             lean += up - down
             total += up + down

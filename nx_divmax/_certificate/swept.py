@@ -38,7 +38,7 @@ _PRICE_STEP = 0.5  # of the penalty, as the price moves after every sweep
 _TRIANGLES_PER_MOVE, _MOST_TRIANGLES = 2, 200_000  # at one go; each costs as much as six ties
 _MARGIN_SHARE = 0.08  # of the gap that is left anyway may go to the eigenvalue's margin
 _WIDEST_MARGIN = 0.004  # the search may yet close that gap
-_NO_MULTIPLIERS = np.zeros((0, 2), dtype=np.float32)
+_NO_MULTIPLIERS = np.zeros(0, dtype=np.float32)
 
 
 class SweptRelaxation:
@@ -75,11 +75,12 @@ class SweptRelaxation:
         part, start = self.knapsack.restricted(free, taken), self.vectors.rows[: len(free)][free]
         other = SweptRelaxation(part, start, self.price, low, high)
         other.vectors.lengths = self.vectors.lengths[free] * (self.unit / other.unit)
-        if len(self.ties.multipliers):
+        if len(self.ties.ups):
             kept = np.repeat(free, np.diff(self.ties.starts)) & free[self.ties.neighbours]
-            multipliers = self.ties.multipliers.compress(kept, axis=0)
-            multipliers *= self.unit / other.unit
-            other.ties = other.ties._replace(multipliers=multipliers)
+            ups, downs = (
+                m[kept] * (self.unit / other.unit) for m in (self.ties.ups, self.ties.downs)
+            )
+            other.ties = other.ties._replace(ups=ups, downs=downs)
         other.rounds = self.rounds
         other.use_triangles(self.triangles.restricted(part, free, taken))
         return other
@@ -95,9 +96,9 @@ class SweptRelaxation:
 
     def improve(self, rounds: int, run: Run) -> None:
         """Each round sweeps under the penalties, and then moves the multipliers."""
-        if not len(self.ties.multipliers):
-            zeros = np.zeros((len(self.ties.coupling), 2), dtype=np.float32)
-            self.ties = self.ties._replace(multipliers=zeros)
+        if not len(self.ties.ups):
+            ups, downs = np.zeros((2, len(self.ties.coupling)), dtype=np.float32)
+            self.ties = self.ties._replace(ups=ups, downs=downs)
         rows = self.vectors.rows
         for _ in range(rounds):
             penalty = _TIE_PENALTY / (1 + self.rounds / _ROUNDS_TO_HALVE)
@@ -154,7 +155,7 @@ class SweptRelaxation:
         gain, cost = knapsack.gain, knapsack.cost
         matrix = with_data(knapsack.interplay, knapsack.interplay.data / 4)
         linear, constants = (gain + self._sums - self.price * cost) / 2, np.zeros(count)
-        if len(self.ties.multipliers):
+        if len(self.ties.ups):
             sweeps.add_tie_constraints(self.ties, self.unit, matrix.data, linear, constants)
         ones, singles, pairs = self.triangles.form(count)
         terms = [knapsack.offset, self.price * knapsack.budget, -self.price * cost.sum() / 2]
@@ -166,7 +167,8 @@ class SweptRelaxation:
 
     def iterate(self) -> Iterate:
         """The state as the slower, more exact relaxation takes it."""
-        count, (starts, neighbours, coupling, _, multipliers, _) = len(self.knapsack), self.ties
+        count, (starts, neighbours, coupling, _, ups, downs, _) = len(self.knapsack), self.ties
+        multipliers = np.column_stack([ups, downs])
         rows = np.repeat(np.arange(count), np.diff(starts))[: len(multipliers)]
         entry, side = np.nonzero((multipliers > 0) & (rows < neighbours[: len(rows)])[:, None])
         corners = np.column_stack([rows[entry], neighbours[entry], np.full(len(entry), count)])
@@ -180,7 +182,7 @@ class SweptRelaxation:
         coupling = np.empty(matrix.nnz, dtype=np.float32)
         np.multiply(matrix.data, factor / self.unit, out=coupling, casting="same_kind")
         arrays = (matrix.indptr, matrix.indices, coupling, linear / self.unit)
-        return Couplings(*arrays, _NO_MULTIPLIERS, np.float32(0))
+        return Couplings(*arrays, _NO_MULTIPLIERS, _NO_MULTIPLIERS, np.float32(0))
 
     def _steered_sweep(self, overshoot: float, run: Run) -> None:
         cost, along, unit = self.knapsack.cost, self.vectors.along, self.unit

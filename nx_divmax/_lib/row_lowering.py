@@ -34,6 +34,27 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.gep(builder.bitcast(data, pointer), [place])
 
 
+def _masked(name: str, context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """LLVM's load or store of the first lanes only, which touches no memory beyond them."""
+    values, at, count = signature.args[:3]
+    row = RowType(values.dtype)
+    vector, lanes = context.get_value_type(row), ir.VectorType(_INT, row.lanes)
+    data = context.make_array(values)(context, builder, arguments[0]).data
+    first = builder.gep(data, [context.cast(builder, arguments[1], at, types.intp)])
+    limit = _repeated(builder, context.cast(builder, arguments[2], count, types.int32), lanes)
+    mask = builder.icmp_signed("<", lanes(list(range(row.lanes))), limit)
+    operands = [builder.bitcast(first, vector.as_pointer()), _INT(4), mask]
+    operands = [*operands, vector(None)] if name == "load" else [arguments[3], *operands]
+    kind = ir.FunctionType(vector if name == "load" else ir.VoidType(), [x.type for x in operands])
+    symbol = f"llvm.masked.{name}.v{row.lanes}f{row.dtype.bitwidth}.p0"
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, symbol), operands)
+
+
+def _repeated(builder: Any, number: Any, vector: Any) -> Any:
+    lone = builder.insert_element(vector(None), number, _INT(0))
+    return _shuffled(builder, lone, [0] * vector.count)
+
+
 def _shuffled(builder: Any, vector: Any, lanes: Any) -> Any:
     mask = ir.Constant(ir.VectorType(_INT, len(lanes)), list(lanes))
     return builder.shuffle_vector(vector, vector, mask)
@@ -41,6 +62,9 @@ def _shuffled(builder: Any, vector: Any, lanes: Any) -> Any:
 
 type_callable(rows.load)(lambda _: lambda table, at: RowType(table.dtype))
 type_callable(rows.store)(lambda _: lambda table, at, row: types.none)
+type_callable(rows.load_part)(lambda _: lambda values, at, count: RowType(values.dtype))
+type_callable(rows.store_part)(lambda _: lambda values, at, count, row: types.none)
+type_callable(rows.where_positive)(lambda _: lambda row: row)
 type_callable(rows.prefetch)(lambda _: lambda table, at: types.none)
 type_callable(rows.dot)(lambda _: lambda a, b: a.dtype)
 type_callable(rows.lead)(lambda _: lambda row: row.dtype)
@@ -55,6 +79,17 @@ def _load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 @lower_builtin(rows.store, types.Array, types.Integer, RowType)
 def _store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     builder.store(arguments[2], _address(context, builder, signature, arguments), align=4)
+    return context.get_dummy_value()
+
+
+@lower_builtin(rows.load_part, types.Array, types.Integer, types.Integer)
+def _load_part(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return _masked("load", context, builder, signature, arguments)
+
+
+@lower_builtin(rows.store_part, types.Array, types.Integer, types.Integer, RowType)
+def _store_part(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    _masked("store", context, builder, signature, arguments)
     return context.get_dummy_value()
 
 
@@ -87,6 +122,12 @@ def _positive_part(context: Any, builder: Any, signature: Any, arguments: Any) -
     return builder.select(builder.fcmp_ordered(">", row, zero), row, zero)
 
 
+@lower_builtin(rows.where_positive, RowType)
+def _where_positive(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    row = arguments[0]
+    return builder.uitofp(builder.fcmp_ordered(">", row, row.type(None)), row.type)
+
+
 def _arithmetic(instruction: str, *operators: Any) -> None:
     def result(a: Any, b: Any) -> RowType | None:
         row, other = (a, b) if isinstance(a, RowType) else (b, a)
@@ -98,8 +139,7 @@ def _arithmetic(instruction: str, *operators: Any) -> None:
         for kind, value in zip(signature.args, arguments, strict=True):
             if kind != row:
                 number = context.cast(builder, value, kind, row.dtype)
-                lone = builder.insert_element(context.get_value_type(row)(None), number, _INT(0))
-                value = _shuffled(builder, lone, [0] * row.lanes)
+                value = _repeated(builder, number, context.get_value_type(row))
             operands.append(value)
         return getattr(builder, instruction)(*operands, flags=["contract"])
 

@@ -14,7 +14,7 @@ Row = NDArray[np.floating]
 Rows = NDArray[np.floating]
 
 LINE = 64  # bytes: 16 numbers in single precision, or 8 in double
-AHEAD = np.uint64(12)  # prefetch this many entries on: about what passes while a row arrives
+AHEAD = np.uint64(64)  # entries to prefetch; 12 left a sweep twice as slow beyond the cache
 
 
 def aligned_rows(count: int, dtype: type[np.floating] = np.float32) -> Rows:
@@ -33,6 +33,15 @@ def store(rows: Rows, at: Any, row: Row) -> None:
     rows[at] = row
 
 
+def load_part(values: Row, at: Any, count: Any) -> Row:
+    """`count` values from `at` on, and zeros for the rest of a row."""
+    return np.pad(values[at : at + count], (0, LINE // values.itemsize - count))
+
+
+def store_part(values: Row, at: Any, count: Any, row: Row) -> None:
+    values[at : at + count] = row[:count]
+
+
 def prefetch(rows: Rows, at: Any) -> None:
     """Say that this row will be loaded soon."""
 
@@ -48,3 +57,8 @@ def lead(row: Row) -> Any:
 
 def positive_part(row: Row) -> Row:
     return np.maximum(row, 0)
+
+
+def where_positive(row: Row) -> Row:
+    """1 for each number above 0, and 0 for the others."""
+    return (row > 0).astype(row.dtype)

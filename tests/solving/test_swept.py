@@ -155,12 +155,13 @@ def test_rows_are_vectors_on_a_processor_without_wide_ones():
     code = """
 import numba, numpy as np
 from nx_divmax._lib import row_lowering
-from nx_divmax._lib.rows import aligned_rows, dot, lead, load, positive_part, prefetch, store
+from nx_divmax._lib.rows import *
 
 def mix(rows):
     prefetch(rows, 1)
     a, b = load(rows, 0), load(rows, 1)
     store(rows, 2, positive_part(2 * a - b * b + 0.5))
+    store_part(rows[2], 1, 3, where_positive(load_part(rows[0], 2, 5)))
     return dot(a, load(rows, 2)) + lead(b)
 
 for kind in (np.float32, np.float64):
