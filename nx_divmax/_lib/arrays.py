@@ -56,9 +56,13 @@ def value_per_cost(value: Floats, cost: Floats) -> Floats:
 
 def fractional_knapsack(value: Floats, cost: Floats, budget: float) -> float:
     """The most value that the budget buys if items can be split. Costs are finite."""
-    worthwhile = value > 0
+    ratio = value_per_cost(value, cost)
+    worthwhile, cheapest = value > 0, float(cost.min(initial=np.inf))
+    if len(value) > 1 and budget < cheapest * (len(value) - 1):  # then sort only the top
+        beyond = len(value) - 1 - int(budget / cheapest)
+        worthwhile &= ratio >= np.partition(ratio, beyond)[beyond]
     value, cost = value[worthwhile], cost[worthwhile]
-    order = np.argsort(-value_per_cost(value, cost))
+    order = np.argsort(-ratio[worthwhile])
     spent = np.cumsum(cost[order])
     count = int(np.searchsorted(spent, budget, side="right"))
     total = float(value[order[:count]].sum())
