@@ -23,7 +23,7 @@ from .._run import Run
 MOST_ROWS_DENSE = 1500
 _SHIFT_TOLERANCE = 0.2  # Lanczos steps end once their margin is this share of the shift
 _LEAST_EIGENVALUE = 0.1  # of the shift: less would cost many more steps of conjugate gradients
-_RESIDUAL_SHARE = 0.01  # of what that least eigenvalue can cost, the residual may add this much
+_RESIDUAL_SHARE = 0.1  # of what that least eigenvalue can cost, the residual may add this much
 _EPSILON = float(np.finfo(float).eps)
 
 

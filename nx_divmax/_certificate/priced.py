@@ -1,6 +1,7 @@
 """Bound the gain at the price of cost where the relaxation just spends the budget."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,9 +17,18 @@ FLOORS = (0.85, 0.5, 0.0)  # shares of the guess, tried in turn
 _WORTH_RESTRICTING = 0.75  # the share of the moves that may be left for a copy to pay
 LARGE = 1_000_000  # entries of interplay, past which a rough bound comes first
 _LOOSE_SWEEPS, _PRICING_ROUNDS = 4, 3  # enough to tell whether the floor is too high
-_FIRST_ROUNDS, _CORE_ROUNDS, _ROUNDS_PER_SEPARATION = 9, 4, 8
-# Sweeps that fit the vectors to the multipliers, and the most Lanczos steps.
-_ROUGH_CHECK, _CHECK = (8, 24), (30, 80)
+_CORE_ROUNDS, _ROUNDS_PER_SEPARATION = 4, 8  # for the vectors to get used to a change
+
+
+class _Work(NamedTuple):
+    rounds: int
+    sweeps: int  # that fit the vectors to the multipliers
+    steps: int  # of Lanczos, at most
+
+
+# A core that has left the cache takes the brisk amounts: a tenth more gap for half the time.
+_ROUGH, _BRISK, _USUAL = _Work(0, 5, 16), _Work(5, 16, 48), _Work(9, 30, 80)
+_BEYOND_CACHE = 4_000_000  # entries
 
 
 class PricedBound:
@@ -55,7 +65,7 @@ class PricedBound:
             if not done or done < rounds - _ROUNDS_PER_SEPARATION:  # the last are left to settle
                 self.relaxation.separate(run)
             self.relaxation.improve(_ROUNDS_PER_SEPARATION, run)
-        self.certify(_CHECK[0] + rounds, _CHECK[1] + 2 * rounds, run)
+        self.certify(_USUAL.sweeps + rounds, _USUAL.steps + 2 * rounds, run)
 
     def certify(self, sweeps: int, steps: int, run: Run) -> None:
         core, price = self.relaxation, self.relaxation.price
@@ -88,7 +98,7 @@ def priced_bound(
         relaxation = SweptRelaxation.near(part, x, guess, lowest, run)
         relaxation.loosen(_LOOSE_SWEEPS, run)
         if part.interplay.nnz > LARGE:
-            run.tighten(relaxation.certify(*_ROUGH_CHECK, run).bound)
+            run.tighten(relaxation.certify(_ROUGH.sweeps, _ROUGH.steps, run).bound)
         run.checkpoint("bound", 0.3)
         relaxation.improve(_PRICING_ROUNDS, run)
         if relaxation.price > lowest or lowest == 0:
@@ -102,9 +112,10 @@ def priced_bound(
         free, taken = settling(part, lowest)
         if 0 < free.mean() < _WORTH_RESTRICTING:
             relaxation = relaxation.restricted(free, taken, lowest, np.inf)
-    relaxation.improve(run.scaled(_FIRST_ROUNDS), run)
+    work = _BRISK if relaxation.knapsack.interplay.nnz > _BEYOND_CACHE else _USUAL
+    relaxation.improve(run.scaled(work.rounds), run)
     run.checkpoint("bound", 0.6)
     found = PricedBound(relaxation)
-    sweeps, steps = (math.ceil(count * math.sqrt(run.effort)) for count in _CHECK)
+    sweeps, steps = (math.ceil(count * math.sqrt(run.effort)) for count in work[1:])
     found.certify(sweeps, steps, run)
     return found

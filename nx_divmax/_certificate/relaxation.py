@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._lib.arrays import Floats, Mask, row_sums, with_data
+from .._lib.arrays import Floats, Mask, with_data
 from .._model.knapsack import Knapsack
 from .._run import Run
 from . import dual, terms
@@ -34,8 +34,7 @@ class Relaxation:
         self.lowest, self.highest = lowest, highest
         self.estimate = math.inf  # of the bound; not a bound itself
         self.work = 0  # in multiply-adds, roughly
-        matrix, gain, cost = knapsack.interplay, knapsack.gain, knapsack.cost
-        sums = row_sums(matrix)
+        sums, gain, cost = knapsack.sums, knapsack.gain, knapsack.cost
         self._constant = knapsack.offset + float(gain.sum()) / 2 + float(sums.sum()) / 4
         self._linear = (gain + sums) / 2
         self._spare = np.append(-cost / 2, knapsack.budget - cost.sum() / 2)

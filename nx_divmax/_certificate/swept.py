@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 import scipy.sparse as sp
 
-from .._lib.arrays import Floats, Mask, row_sums, with_data
+from .._lib.arrays import Floats, Mask, with_data
 from .._lib.rows import Rows, aligned_rows
 from .._lib.threads import for_each
 from .._model.knapsack import Knapsack
@@ -50,11 +50,10 @@ class SweptRelaxation:
         self.knapsack, self.lowest, self.highest = knapsack, float(lowest), float(highest)
         self.price = float(min(max(price, lowest), highest))
         matrix = knapsack.interplay
-        self._sums = row_sums(matrix)
         self._held, self._tie = stiffness(knapsack, self.price)
         # Single precision has a narrow range. A power of two divides without rounding.
         self.unit = 2.0 ** math.frexp(self._held.max())[1]
-        self.ties = self._couplings(matrix, 0.5, (knapsack.gain + self._sums) / 2)
+        self.ties = self._couplings(matrix, 0.5, (knapsack.gain + knapsack.sums) / 2)
         self.vectors = Vectors(start, matrix, self.ties)
         self.vectors.lengths += self._held / self.unit
         self._shift, self.rounds = Iterate.shift, 0
@@ -154,12 +153,12 @@ class SweptRelaxation:
         knapsack, count = self.knapsack, len(self.knapsack)
         gain, cost = knapsack.gain, knapsack.cost
         matrix = with_data(knapsack.interplay, knapsack.interplay.data / 4)
-        linear, constants = (gain + self._sums - self.price * cost) / 2, np.zeros(count)
+        linear, constants = (gain + knapsack.sums - self.price * cost) / 2, np.zeros(count)
         if len(self.ties.ups):
             sweeps.add_tie_constraints(self.ties, self.unit, matrix.data, linear, constants)
         ones, singles, pairs = self.triangles.form(count)
         terms = [knapsack.offset, self.price * knapsack.budget, -self.price * cost.sum() / 2]
-        terms += [gain.sum() / 2, self._sums.sum() / 4, constants.sum(), ones]
+        terms += [gain.sum() / 2, knapsack.sums.sum() / 4, constants.sum(), ones]
         sizes = np.abs(gain).sum() + 2 * (self._held / self._tie) @ self._held  # at least Σ|M|
         magnitude = sizes + 4 * (np.abs(terms).sum() + np.abs(self.triangles.multipliers).sum())
         matrix, nothing = matrix + pairs if pairs.nnz else matrix, np.zeros(count)

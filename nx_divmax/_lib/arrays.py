@@ -1,6 +1,6 @@
 """Array types and the few array operations that several layers need."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -26,16 +26,18 @@ def with_data(matrix: sp.csr_array, data: np.ndarray) -> sp.csr_array:
     return sp.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
-def row_sums(matrix: sp.csr_array) -> Floats:
-    sums = np.zeros(matrix.shape[0])
-    filled = np.flatnonzero(np.diff(matrix.indptr))
-    if len(filled):
-        sums[filled] = np.add.reduceat(matrix.data, matrix.indptr[filled])
+def row_sums(matrix: sp.csr_array, of: Callable[[Floats], Floats] = np.asarray) -> Floats:
+    """The sum of each row's entries, or of a function of them."""
+    sums, starts = np.zeros(matrix.shape[0]), matrix.indptr
+    for first, last in row_blocks(matrix):
+        filled = first + np.flatnonzero(np.diff(starts[first : last + 1]))
+        entries = of(matrix.data[starts[first] : starts[last]])
+        sums[filled] = np.add.reduceat(entries, starts[filled] - starts[first])
     return sums
 
 
 def row_norms(matrix: sp.csr_array) -> Floats:
-    return np.sqrt(row_sums(with_data(matrix, matrix.data**2)))
+    return np.sqrt(row_sums(matrix, np.square))
 
 
 def index_of(adjacency: sp.csr_array, exposure: Floats) -> float:

@@ -2,7 +2,8 @@
 
 A compiled function works in place on arrays, returns at most a scalar and runs briefly: Ctrl-C
 waits for it, and turns into a SystemError if it returns a tuple. numba's cache notices changes
-to a function's own file only, so it calls no compiled function of another file.
+to a function's own file only, so it calls no compiled function of another file. The cache also
+names the classes of its arguments, so rename one only together with that file.
 """
 
 import time

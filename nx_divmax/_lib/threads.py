@@ -14,6 +14,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from .arrays import Floats, row_blocks
+from .stopping import unhurried
 
 Item = TypeVar("Item")
 
@@ -64,7 +65,8 @@ def for_each(work: Callable[[Item], object], items: Sequence[Item]) -> None:
     if count and pool is None:
         with standing_workers():
             return for_each(work, items)
-    helpers = [pool.submit(copy_context().run, drain) for _ in range(count)] if pool else []
+    with unhurried():  # progress is reported, and the time watched, by the caller's thread alone
+        helpers = [pool.submit(copy_context().run, drain) for _ in range(count)] if pool else []
     try:
         drain()
     finally:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from .._lib.arrays import Floats, Integers, Mask, row_blocks
+from .._lib.arrays import Floats, Integers, Mask, row_blocks, row_sums
 from .._lib.stopping import checkpoint
 from .._lib.submatrix import submatrix
 from .problem import Problem
@@ -62,6 +62,16 @@ class Knapsack:
     def key(self) -> Integers:
         """An ascending number for each move, the same in every knapsack of a problem."""
         return 2 * self.node + (self.target > 0)
+
+    @cached_property
+    def most_help(self) -> Floats:
+        """The most that all other moves together add to each move's gain."""
+        return 2 * row_sums(self.interplay, lambda entries: np.maximum(entries, 0))
+
+    @cached_property
+    def sums(self) -> Floats:
+        """Of the rows of the interplay."""
+        return row_sums(self.interplay)
 
     def value(self, x: Mask) -> float:
         return self.offset + float((self.gain + self.interplay @ x.astype(float))[x].sum())

@@ -42,18 +42,17 @@ def settling(
 ) -> tuple[Mask, Mask]:
     """The moves that `settled` leaves free, and those that it makes."""
     interplay, pairs = knapsack.interplay, knapsack.pairs
-    helping = with_data(interplay, np.maximum(interplay.data, 0))
+    help_left, harm_left = knapsack.most_help, np.maximum(knapsack.most_help - 2 * knapsack.sums, 0)
     free: Mask = np.ones(len(knapsack), dtype=bool)
     taken = ~free
     sure_gain = knapsack.gain
     while True:
         checkpoint()
-        help_left = 2 * (helping @ free.astype(float))
         best = sure_gain + help_left
         dropped = free & (best <= low * knapsack.cost - slack)
         made = np.zeros_like(free)
         if len(pairs) or high < math.inf:
-            worst = sure_gain + 2 * (interplay @ free.astype(float)) - help_left
+            worst = sure_gain - harm_left
             rivals = pairs[free[pairs] & free[pairs + 1]]
             dropped[rivals[best[rivals] < worst[rivals + 1]]] = True
             dropped[rivals[best[rivals + 1] < worst[rivals]] + 1] = True
@@ -61,8 +60,13 @@ def settling(
                 made = free & ~dropped & (worst >= high * knapsack.cost)
                 made[rivals] = made[rivals + 1] = False
         free &= ~(dropped | made)
-        if made.any():
-            taken |= made
-            sure_gain = knapsack.marginal_gain(taken)
+        taken |= made
         if (dropped | made).sum() <= _WORTHWHILE_ROUND * free.sum():
             return free, taken
+        gone = np.flatnonzero(dropped | made)
+        rows = interplay[gone]
+        helped = 2 * with_data(rows, np.maximum(rows.data, 0)).sum(axis=0)
+        # Below 0 by rounding, these would let each of two equal twins rule out the other.
+        help_left = np.maximum(help_left - helped, 0)
+        harm_left = np.maximum(harm_left - (helped - 2 * rows.sum(axis=0)), 0)
+        sure_gain = sure_gain + 2 * (made[gone].astype(float) @ rows)

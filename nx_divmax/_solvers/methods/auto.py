@@ -24,7 +24,7 @@ _PROOF_WORK = 1.2e9  # multiply-adds of branching; 1e9 is about half a second
 MOST_MOVES_TO_PROVE = 330  # on more, that allowance ends before the root's cuts do
 MOST_MOVES_TO_SCREEN = 20_000  # more never reduce to so few
 _ROUNDS, _MOST_ROUNDS = 24, 200  # of the first refinement; each later one has twice as many
-_REFINING_WORK = 4e7  # rounds times entries, about a second's worth
+_REFINING_WORK = 2e7  # rounds times entries, about two seconds' worth
 _ROUND_OVERHEAD = 20_000  # in entries
 _SMALL_GAP, _SHRINKING_FAST = 0.005, 0.8  # unasked, refine again only a wide gap that gives way
 _SHRINKING = 0.99  # a gap that stays above this share of itself twice has stopped shrinking
@@ -66,11 +66,11 @@ def search(problem: Problem, run: Run, shortlist: greedy.Shortlist) -> PricedBou
     priced = priced_bound(problem, kernel, floor, price, run)
     if priced is None or run.proven:
         return None
-    offer_polished(priced.kernel, priced.suggestion, run)
+    rounded = offer_polished(priced.kernel, priced.suggestion, run)
     if not run.proven:
         kernel = _worth_searching(kernel, priced, run)
         kernel = with_leftover_spent(kernel, max(floor, priced.price / 2), run)
-        anneal(kernel, priced.price, run)
+        anneal(kernel, priced.price, run, [rounded])
         repack(kernel, priced.price, run)
     return None if run.proven else priced
 

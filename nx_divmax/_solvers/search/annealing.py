@@ -1,5 +1,6 @@
 """Simulated annealing over single moves, with a price that is steered toward the budget."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ _ENOUGH_AGREEING = 3  # chains that reach one gain independently have most likel
 _MELTING_SHARE = 0.2  # of the sweeps: few moves are hubs, so they are quick to settle
 _STIFFNESS = (0.1, 0.6)  # one chain may stray from the budget by a few moves, the other by less
 _STEERING = 0.3  # of the penalty's slope goes into the price each sweep; more would oscillate
-_MOST_MOVES_POLISHED_TWICE = 20_000  # beyond, a chain's best and last states hardly differ
+_MOST_MOVES_POLISHED_TWICE = 20_000  # beyond, polishing is slow and reorders little
 _ENTRIES_PER_VISIT = 64  # most visits toggle nothing, and so touch no entry
 # Temperatures, in sizes of the largest row, a typical row and a typical entry of the interplay.
 _MOLTEN, _HOT, _COLD = 0.7, 0.5, 0.1
@@ -39,15 +40,15 @@ class _Chain(NamedTuple):
     random: np.ndarray
 
 
-def anneal(knapsack: Knapsack, price: float, run: Run) -> None:
-    """Cool briefly, and then at length unless the brief runs agree on the best choice."""
+def anneal(knapsack: Knapsack, price: float, run: Run, found: Sequence[float] = ()) -> None:
+    """Cool briefly, and then at length unless the brief runs, and the gains `found`, agree."""
     if not len(knapsack):
         return
     work = _sweep_work(knapsack)
     brief = min(_BRIEF_VISITS // work, _MOST_BRIEF_SWEEPS)
     long = min(max(_LONG_VISITS // work, _FEWEST_LONG_SWEEPS), _MOST_LONG_SWEEPS)
     plan = [brief, brief, long // 2, long, long, long] if brief >= _FEWEST_BRIEF_SWEEPS else [long]
-    results: list[float] = []
+    results = list(found)
     for done, sweeps in enumerate(plan):
         shares = (sum(plan[:done]) / sum(plan), sum(plan[: done + 1]) / sum(plan))
         melting = (True, sweeps == brief)
@@ -102,6 +103,8 @@ def _cool(
     if len(start) < _MOST_MOVES_POLISHED_TWICE:
         for chain in chains:
             offer_polished(knapsack, chain.best, run)
+    else:
+        chains = [max(chains, key=lambda c: c.totals[_VALUE] - price * c.totals[_SPENT])]
     return [offer_polished(knapsack, chain.x, run) for chain in chains]
 
 

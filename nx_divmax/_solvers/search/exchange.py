@@ -94,7 +94,8 @@ class Exchanger:
         if not self.knapsack.allows(self.x):
             return 0.0
         value = self.knapsack.value(self.x)
-        run.offer_moves(self.knapsack, self.x)
+        if value > run.best.gain:
+            run.offer_moves(self.knapsack, self.x)
         return value
 
     def _chunk(self) -> float:
