@@ -14,6 +14,7 @@ from .._lib.stopping import checkpoint
 from .knapsack import Knapsack
 from .problem import Problem
 
+_COSTLY_COPY, _HARDLY_SMALLER = 4_000_000, 0.9  # entries, and the share of the moves that is left
 _WORTHWHILE_ROUND = 0.002  # stop once a round settles less than this share of the open moves
 
 
@@ -34,7 +35,10 @@ def settled(knapsack: Knapsack, low: float, high: float = math.inf, slack: float
     For each price from `low` to `high`, the best priced value stays the same. Making moves
     ignores the budget, which may end up negative.
     """
-    return knapsack.restricted(*settling(knapsack, low, high, slack))
+    free, taken = settling(knapsack, low, high, slack)
+    if knapsack.interplay.nnz > _COSTLY_COPY and free.mean() > _HARDLY_SMALLER:
+        return knapsack
+    return knapsack.restricted(free, taken)
 
 
 def settling(

@@ -25,6 +25,7 @@ MOST_MOVES_TO_PROVE = 330  # on more, that allowance ends before the root's cuts
 MOST_MOVES_TO_SCREEN = 20_000  # more never reduce to so few
 _ROUNDS, _MOST_ROUNDS = 24, 200  # of the first refinement; each later one has twice as many
 _REFINING_WORK = 2e7  # rounds times entries, about two seconds' worth
+_WIDE_GAP, _WIDE_GAP_WORK = 0.01, 1e8  # users wait longer for a gap of a percent
 _ROUND_OVERHEAD = 20_000  # in entries
 _SMALL_GAP, _SHRINKING_FAST = 0.005, 0.8  # unasked, refine again only a wide gap that gives way
 _SHRINKING = 0.99  # a gap that stays above this share of itself twice has stopped shrinking
@@ -78,10 +79,11 @@ def search(problem: Problem, run: Run, shortlist: greedy.Shortlist) -> PricedBou
 def refinements(priced: PricedBound, run: Run) -> Iterator[None]:
     """Ever longer rounds of the relaxation. It pauses before each that is past the usual effort."""
     rounds, entries = run.scaled(_ROUNDS), priced.kernel.interplay.nnz + _ROUND_OVERHEAD
-    allowance, worthwhile = _REFINING_WORK * run.effort, True
+    work, worthwhile = 0, True
     while not run.proven:
-        allowance -= rounds * entries
-        if allowance < 0 or not worthwhile:
+        work += rounds * entries
+        allowance = _WIDE_GAP_WORK if run.gap > _WIDE_GAP else _REFINING_WORK
+        if work > allowance * run.effort or not worthwhile:
             yield
         gap = run.gap
         priced.refine(rounds, run)

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
 
 from ..._lib.arrays import Integers, value_per_cost
 from ..._lib.jit import interpreted
@@ -55,8 +54,10 @@ def offer_best_prefix(problem: Problem, order: Integers, run: Run) -> None:
     moves = problem.moves
     order = order[np.cumsum(moves.cost[order]) <= problem.budget]
     nodes, targets = moves.node[order], moves.target[order]
-    earlier = sp.tril(problem.graph.interplay(nodes, targets), -1)
-    gains = np.cumsum(moves.gain[order] + 2 * earlier.sum(axis=1))
+    place = np.argsort(nodes)  # ascending rows are far quicker to copy
+    interplay = problem.graph.interplay(nodes[place], targets[place])
+    later = np.maximum(np.repeat(place, np.diff(interplay.indptr)), place[interplay.indices])
+    gains = np.cumsum(moves.gain[order] + np.bincount(later, interplay.data, len(order)))
     count = int(np.argmax(np.append(0, gains)))
     run.offer(nodes[:count], targets[:count])
 
