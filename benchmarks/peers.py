@@ -57,7 +57,7 @@ def rivals(instance: Instance, milp_seconds: float) -> Iterator[tuple[str, Calla
 
 
 def compare(name: str, instance: Instance, milp_seconds: float) -> None:
-    ours(instance, "auto")  # loads the kernels
+    ours(instance, "auto")  # loads the compiled code
     runs = [timed(partial(ours, instance, "auto", seed)) for seed in SEEDS]
     indices = [instance.index(sides) for (sides, _), _ in runs]
     gap = max(1 - instance.index(sides) / bound for (sides, bound), _ in runs)

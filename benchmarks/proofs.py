@@ -37,7 +37,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=1200)
     parser.add_argument("--milp-seconds", type=float, default=60)
     arguments = parser.parse_args()
-    dm.maximize_diversity(dm.datasets.karate(), 20, seed=0)  # loads the kernels
+    dm.maximize_diversity(dm.datasets.blogs(), 122, seed=0)  # loads the compiled code
     print(
         "| graph | k | index | gap | seconds | HiGHS's gap | HiGHS's seconds |\n|---|" + "--:|" * 6
     )

@@ -46,7 +46,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--most-edges", type=int, default=max(SIZES))
     most = parser.parse_args().most_edges
-    dm.maximize_diversity(dm.datasets.karate(), 20, seed=0)  # loads the kernels
+    adjacency, exposure = two_camps_arrays(50_000, 1_000_000, seed=0)
+    dm.maximize_diversity(adjacency, "10%", attr=exposure, seed=0)  # loads the compiled code
     print("| edges | k | proven gap | seconds | passes | peak MB | × input |" + "\n|" + "--:|" * 7)
     for edges in SIZES:
         if edges <= most:

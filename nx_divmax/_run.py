@@ -82,6 +82,10 @@ class Run:
         return math.ceil(count * self.effort)
 
     @property
+    def may_end_early(self) -> bool:
+        return self.deadline < math.inf or self.max_gap is not None
+
+    @property
     def seconds_left(self) -> float:
         return max(self.deadline - time.perf_counter(), 0.0)
 

@@ -15,7 +15,9 @@ from .swept import SweptRelaxation
 # The higher the lowest price allowed, the fewer moves there are to relax.
 FLOORS = (0.85, 0.5, 0.0)  # shares of the guess, tried in turn
 _WORTH_RESTRICTING = 0.75  # the share of the moves that may be left for a copy to pay
-LARGE = 1_000_000  # entries of interplay, past which a rough bound comes first
+# Entries of interplay past which a rough bound comes first, for an eighth of the time: in a run
+# that may end early, and in any that is long enough for a user to interrupt it.
+LARGE, _HUGE = 1_000_000, 20_000_000
 _LOOSE_SWEEPS, _PRICING_ROUNDS = 4, 3  # enough to tell whether the floor is too high
 _CORE_ROUNDS, _ROUNDS_PER_SEPARATION = 4, 8  # for the vectors to get used to a change
 
@@ -97,7 +99,7 @@ def priced_bound(
         x = part.selection(run.best.nodes, run.best.values)
         relaxation = SweptRelaxation.near(part, x, guess, lowest, run)
         relaxation.loosen(_LOOSE_SWEEPS, run)
-        if part.interplay.nnz > LARGE:
+        if part.interplay.nnz > (LARGE if run.may_end_early else _HUGE):
             run.tighten(relaxation.certify(_ROUGH.sweeps, _ROUGH.steps, run).bound)
         run.checkpoint("bound", 0.3)
         relaxation.improve(_PRICING_ROUNDS, run)

@@ -19,6 +19,7 @@ from nx_divmax._lib import threads
 from nx_divmax._model.knapsack import Knapsack
 from nx_divmax._model.reduction import kernel_at
 from nx_divmax._solvers.proof import pricing
+from nx_divmax._solvers.search import exchange
 from tests.brute_force import random_case
 from tests.oracles import large_case
 from tests.solving.runs import all_sets, best_gain, best_priced, new_run
@@ -129,12 +130,13 @@ def test_eight_starts_miss_no_eigenvalue(most_steps, monkeypatch):
 @pytest.mark.parametrize("kind", ["sides", "continuous"])
 def test_the_path_for_the_largest_graphs_gives_one_true_result(kind, monkeypatch):
     monkeypatch.setattr(priced, "LARGE", 0)
+    monkeypatch.setattr(exchange, "MANY_MOVES", 0)
     monkeypatch.setattr(vectors, "ENTRIES_PER_TASK", 100)
     monkeypatch.setattr("nx_divmax._lib.submatrix.MOST_ENTRIES_UNCOMPILED", 999)
     case, results = large_case(0, 2000, "union", kind, clump=5, share=0.3), []
     for count in (1, 3):
         monkeypatch.setattr(threads, "thread_count", lambda count=count: count)
-        options = case.options | {"seed": 0, "effort": 0.3}
+        options = case.options | {"seed": 0, "effort": 0.3, "time_limit": 600}
         results.append(dm.maximize_diversity(case.matrix, case.k, **options))
     case.check(results[0])
     assert results[0] == results[1]

@@ -10,7 +10,7 @@ from ..._lib.jit import compiled
 from ..._lib.threads import for_each
 from ..._model.knapsack import Knapsack
 from ..._run import TOLERANCE, Run
-from .exchange import offer_polished
+from .exchange import MANY_MOVES, offer_polished
 
 _CHUNK = 2_000_000  # visits between two looks at the clock
 # Sweeps are these numbers of visits over the size of the knapsack, within limits.
@@ -21,7 +21,6 @@ _ENOUGH_AGREEING = 3  # chains that reach one gain independently have most likel
 _MELTING_SHARE = 0.2  # of the sweeps: few moves are hubs, so they are quick to settle
 _STIFFNESS = (0.1, 0.6)  # one chain may stray from the budget by a few moves, the other by less
 _STEERING = 0.3  # of the penalty's slope goes into the price each sweep; more would oscillate
-_MOST_MOVES_POLISHED_TWICE = 20_000  # beyond, polishing is slow and reorders little
 _ENTRIES_PER_VISIT = 64  # most visits toggle nothing, and so touch no entry
 # Temperatures, in sizes of the largest row, a typical row and a typical entry of the interplay.
 _MOLTEN, _HOT, _COLD = 0.7, 0.5, 0.1
@@ -100,7 +99,7 @@ def _cool(
             if knapsack.allows(chain.best) and knapsack.value(chain.best) > run.best.gain:
                 run.offer_moves(knapsack, chain.best)
     # Only the last state counts: the best one may be the start, which is no independent result.
-    if len(start) < _MOST_MOVES_POLISHED_TWICE:
+    if len(start) < MANY_MOVES:
         for chain in chains:
             offer_polished(knapsack, chain.best, run)
     else:

@@ -16,6 +16,8 @@ from ..._run import Run
 
 _CHUNK = 2_000_000  # entries visited between two looks at the clock
 FREE_COST = 1e-100  # stands in for a cost of 0, so that free moves rank first, by their gain
+MANY_MOVES = 20_000  # beyond, polishing is slow and reorders little
+_SLIGHT_GAIN = 3e-4  # a pass that adds this share is followed by one that adds a third as much
 _LEFT, _VALUE, _NOISE, _WORK = range(4)
 
 
@@ -81,11 +83,12 @@ class Exchanger:
     def polish(self, run: Run, most_passes: int = 6) -> None:
         """Add, drop and swap moves while that gains."""
         totals = self._state.totals
+        slight = _SLIGHT_GAIN * run.best.gain if len(self.x) > MANY_MOVES else 0.0
         for _ in range(most_passes):
             before = totals[_VALUE]
             self.fill(run)
             self.exchange(np.arange(self.x.sum()), run)
-            if totals[_VALUE] <= before + totals[_NOISE]:
+            if totals[_VALUE] <= before + totals[_NOISE] + slight:
                 break
 
     def offer(self, run: Run) -> float:
