@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -17,6 +18,13 @@ def python(code):
 def test_importing_loads_nothing_heavy():
     loaded = python("import sys, nx_divmax; print(*sys.modules)").split()
     assert not {"cvxpy", "numba", "highspy", "matplotlib", "pooch"} & set(loaded)
+
+
+def test_no_pattern_repeats_a_group_possessively():
+    """Before 3.11.5, Python matches those wrongly. An atomic group, (?>(?:...)*), does the same."""
+    possessive = re.compile(r"\)(?:[*+?]|\{+[\d,]+\}+)\+")
+    sources = [*ROOT.glob("nx_divmax/**/*.py"), *ROOT.glob("cli/*.py")]
+    assert [path.name for path in sources if possessive.search(path.read_text("utf-8"))] == []
 
 
 def test_every_public_name_exists():

@@ -12,7 +12,7 @@ from ...core.source import Source
 from ...core.values import looks_numeric, number_or_text, parse_number
 from . import parsing
 
-START = re.compile(r"(?:\s|[%#][^\r\n]*+)*+\*(?:vertices|network)\b", re.I)
+START = re.compile(r"(?>(?:\s++|[%#][^\r\n]*+)*)\*(?:vertices|network)\b", re.I)
 
 _SECTION = re.compile(r"(?:^|(?<=\r))[ \t]*\*(\w+)([^\r\n]*)", re.M)
 _VERTEX = re.compile(r'(\d+)\s*(?:"([^"]*)"|(\S+))?(.*)')

@@ -16,7 +16,7 @@ COMMENT_SIGNS = ("#", "%")
 
 _PADDING = " \t\xa0"
 _LINE = re.compile(r"[^\r\n]+")
-_QUOTED = r'"(?P<quoted>(?:[^"]++|"")*+)"'
+_QUOTED = r'"(?P<quoted>(?>(?:[^"]++|"")*))"'
 # A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*[=+\-@\t\r].", re.DOTALL)
 FORMULA_GUARD = re.compile(r"'[=+\-@\t\r]")
@@ -100,5 +100,5 @@ def _cell_pattern(separator: str) -> re.Pattern[str]:
     if separator == SPACE:
         return re.compile(rf"[ \t]*+(?P<cell>{_QUOTED}(?![^ \t\r\n])|[^ \t\r\n]++)")
     end, pad = f"{re.escape(separator)}\r\n", _PADDING.replace(separator, "")
-    bare = f"(?:[{pad}]*+[^{pad}{end}]++)*+"
+    bare = f"(?>(?:[{pad}]*+[^{pad}{end}]++)*)"
     return re.compile(f"[{pad}]*+(?P<cell>{_QUOTED}(?=[{pad}]*+(?![^{end}]))|{bare})[{pad}]*+")

@@ -21,7 +21,7 @@ from .table_edit import TableEditor
 
 _HASHTAG = re.compile(r"[#%][^\s#%]*[^\s#%:](?!\S)")
 _PARTITION = re.compile(
-    r"(?:\s|%.*|\*(?:partition|vector)\b.*)*+\*vertices\b[^\r\n]*", re.I
+    r"(?>(?:\s++|%.*|\*(?:partition|vector)\b.*)*)\*vertices\b[^\r\n]*", re.I
 )  # Pajek's
 
 

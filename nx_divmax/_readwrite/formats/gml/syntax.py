@@ -14,12 +14,12 @@ from ...core.columns import Columns, renamed, row_of, unused_id
 from ...core.contents import Contents
 from ...core.values import number_or_text, parse_truth, spell
 
-GAP = r"(?:\s++|\#[^\r\n]*+)*+"
+GAP = r"\s*+(?>(?:\#[^\r\n]*+\s*+)*)"
 # Between a key and its value, #FF0000 is a colour and not a comment.
-_VALUE_GAP = r"(?:\s++|\#(?![0-9A-Fa-f]{6}\b)[^\r\n]*+)*+"
+_VALUE_GAP = r"\s*+(?>(?:\#(?![0-9A-Fa-f]{6}\b)[^\r\n]*+\s*+)*)"
 # Entries such as Creator "..." may come first.
 START = re.compile(
-    rf"""(?: {GAP} (?!graph\b) \w++ \s++ (?: "[^"]*+" | [^\s\["]++ ) ){{0,100}}+
+    rf"""(?> (?: {GAP} (?!graph\b) \w++ \s++ (?: "[^"]*+" | [^\s\["]++ ) ){{0,100}} )
         {GAP} graph {GAP} \[""",
     re.VERBOSE | re.IGNORECASE,
 )
@@ -32,7 +32,7 @@ _KEY = re.compile(r"[A-Za-z][0-9A-Za-z_]*")
 
 def entry_pattern(*, backslashes: bool) -> re.Pattern[str]:
     """Match a key and its value, or a "]". GML has no backslash escapes, but some programs do."""
-    string = r'"(?:[^"\\]++|\\[\s\S])*+"' if backslashes else r'"[^"]*+"'
+    string = r'"(?>(?:[^"\\]++|\\[\s\S])*)"' if backslashes else r'"[^"]*+"'
     return re.compile(
         rf"""{GAP} (?:
             (?P<key> (?![-+.\d]++(?:\s|\Z)) [^\s\[\]"\\]++ ) {_VALUE_GAP}
