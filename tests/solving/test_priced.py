@@ -8,6 +8,7 @@ from nx_divmax._bounds.simple import simple_bound
 from nx_divmax._certificate.iterate import Iterate
 from nx_divmax._certificate.priced import priced_bound
 from nx_divmax._certificate.relaxation import Relaxation
+from nx_divmax._certificate.swept import SweptRelaxation
 from nx_divmax._model.knapsack import Knapsack
 from nx_divmax._model.reduction import kernel_at
 from nx_divmax._solvers.methods import exact, greedy
@@ -47,6 +48,22 @@ def test_it_bounds_the_priced_value_and_its_slack_keeps_a_better_choice(cases):
             assert best_affordable(kernel) >= gain - error
             needed += best_affordable(kernel_at(problem, priced.price)) < gain - error
     assert needed
+
+
+@pytest.mark.parametrize("drift", [0.0, 3.0])
+def test_the_kernel_holds_a_best_set_wherever_the_price_drifts(drift, cases, monkeypatch):
+    """Moves were set aside at some price. Below it they may be worth making, so it is a floor."""
+    improve = SweptRelaxation.improve
+
+    def drifting(relaxation, rounds, run):
+        improve(relaxation, rounds, run)
+        relaxation.price = min(max(drift * relaxation.price, relaxation.lowest), relaxation.highest)
+
+    monkeypatch.setattr(SweptRelaxation, "improve", drifting)
+    for case, run, priced in priced_runs(cases, 100):
+        whole, error = Knapsack.of(run.problem), best_gain(case, run)[1]
+        for price in (priced.relaxation.lowest, priced.price):
+            assert best_priced(priced.kernel, price) >= best_priced(whole, price) - error
 
 
 def test_cutting_planes_keep_it_so(cases):
