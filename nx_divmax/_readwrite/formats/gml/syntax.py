@@ -14,9 +14,15 @@ from ...core.columns import Columns, renamed, row_of, unused_id
 from ...core.contents import Contents
 from ...core.values import number_or_text, parse_truth, spell
 
-GAP = r"\s*+(?>(?:\#[^\r\n]*+\s*+)*)"
+
+def _gap(comment: str) -> str:
+    """Space and comments. Looking ahead first spares the slow group where there is no comment."""
+    return rf"\s*+(?:(?!{comment})|(?>(?:{comment}[^\r\n]*+\s*+)+))"
+
+
+GAP = _gap(r"\#")
 # Between a key and its value, #FF0000 is a colour and not a comment.
-_VALUE_GAP = r"\s*+(?>(?:\#(?![0-9A-Fa-f]{6}\b)[^\r\n]*+\s*+)*)"
+_VALUE_GAP = _gap(r"\#(?![0-9A-Fa-f]{6}\b)")
 # Entries such as Creator "..." may come first.
 START = re.compile(
     rf"""(?> (?: {GAP} (?!graph\b) \w++ \s++ (?: "[^"]*+" | [^\s\["]++ ) ){{0,100}} )
