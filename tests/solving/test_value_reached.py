@@ -23,8 +23,8 @@ def shortfall(case):
 
 @pytest.mark.usefixtures("_no_proof")
 def test_annealing_comes_closer_than_greedy_choices_and_rounding():
-    cases = [large_case(seed, 400, "union", whole=False, share=0.3, clump=8) for seed in range(3)]
-    assert np.mean([shortfall(case) for case in cases]) < 0.0015  # 0.004 without it
+    cases = [large_case(seed, 400, "union", whole=False, share=0.5, clump=10) for seed in range(3)]
+    assert np.mean([shortfall(case) for case in cases]) < 0.0005  # 0.0026 without it
 
 
 @pytest.mark.usefixtures("_no_proof")
