@@ -20,7 +20,7 @@ from . import auto, ball_greedy
 
 # Counts of steps are these amounts of work over the size of the graph, within limits.
 _BOUND_WORK, _BOUND_STEPS = 60_000_000, (24, 200)
-_KICK_WORK, _KICKS = 2_000_000, (0, 30)
+_KICK_WORK, _KICKS = 4_000_000, (0, 60)
 _ROUND_WORK, _ROUNDS = 5_000_000, (3, 30)
 _NODE_WORK = 20  # a node takes about as long as this many entries of the matrix
 _MOST_NODES_FOR_SCS, _SCS_ITERATIONS = 120, 250  # about a second
