@@ -1,6 +1,6 @@
 """Edges between numbered nodes: a whole table's, or one part's."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +14,9 @@ from .._model.network import check_weights, symmetric_adjacency
 from .ids import Ids
 
 SAMPLE = 1000  # edges whose ends tell which column of a node table holds the ids
+# Dask's workers hand freed memory past 64 KB back to the system, so larger temporary arrays
+# would be paged in afresh each time.
+_BLOCK = 8000
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,9 @@ class Edges:
     def __getitem__(self, which: Mask | Integers | slice) -> "Edges":
         weights = None if self.weights is None else self.weights[which]
         return Edges(self.sources[which], self.targets[which], weights)
+
+    def blocks(self) -> "Iterator[Edges]":
+        return (self[start : start + _BLOCK] for start in range(0, len(self), _BLOCK))
 
     @property
     def pairs(self) -> Integers:

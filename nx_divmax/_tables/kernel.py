@@ -86,8 +86,11 @@ def usable_memory() -> int:
 def _edges_among(edges: Edges, nodes: tuple[Mask, Integers]) -> Edges:
     """The edges among some nodes, which are given as a mask and as rows, and numbered anew."""
     wanted, rows = nodes
-    edges = edges[np.flatnonzero(wanted.take(edges.sources))]
-    edges = edges[np.flatnonzero(wanted.take(edges.targets))]
+    kept = [edges[:0]]
+    for block in edges.blocks():
+        block = block[np.flatnonzero(wanted.take(block.sources))]
+        kept.append(block[np.flatnonzero(wanted.take(block.targets))])
+    edges = Edges.joined(kept)
     place = np.zeros(len(wanted), dtype=np.int32)
     place[rows] = np.arange(len(rows))
     return Edges(place[edges.sources], place[edges.targets], edges.weights)

@@ -10,7 +10,6 @@ import dask
 import numpy as np
 from tqdm import tqdm
 
-from .._lib.arrays import BLOCK
 from .._lib.stopping import active_clock, checkpoint
 from .._model.units import common_unit
 from .edges import Edges
@@ -32,8 +31,7 @@ class Receipt:
 
     @classmethod
     def of(cls, edges: Edges) -> "Receipt":
-        blocks = (edges[start : start + BLOCK] for start in range(0, len(edges), BLOCK))
-        fingerprint = sum(map(_fingerprint, blocks)) % 2**64
+        fingerprint = sum(map(_fingerprint, edges.blocks())) % 2**64
         weights = np.ones(min(len(edges), 1)) if edges.weights is None else edges.weights
         largest = float(weights.max(initial=0))
         return cls(len(edges), fingerprint, (common_unit(weights),) if largest else (), largest)
