@@ -54,6 +54,8 @@ class _Input:
     def __post_init__(self) -> None:
         if self.weight is not None and self.unweighted:
             raise click.UsageError("Pass --weight or --unweighted, not both.")
+        if self.dask and self.groups is not None:
+            raise click.UsageError("--groups needs the whole graph in memory. Leave out --dask.")
         if len(self.nodes) > 1:
             raise click.UsageError(
                 "--nodes takes one table. Put all nodes in it, with a column for their sides."

@@ -1,11 +1,13 @@
-"""Save the picture or the page that --plot asks for."""
+"""Save the picture or the page that --plot asks for.
+
+The code that draws is imported on use, so that a command without --plot starts sooner.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import nx_divmax as dm
-from nx_divmax._gateway import pictures
 from nx_divmax._gateway.answers import require_memory
 
 from .job import Job
@@ -16,6 +18,9 @@ def check_path(path: Path | None) -> None:
     """Raise before the input is read if the file could not be saved."""
     if path is None:
         return
+
+    from nx_divmax._gateway import pictures
+
     pictures.check_picture_path(path)
     if not _is_page(path):
         pictures.require_matplotlib()
@@ -30,6 +35,8 @@ def check_input(path: Path | None, job: Job, *, is_curve: bool = False) -> None:
 def save_result(
     path: Path, job: Job, result: dm.DiversityResult, groups: dict[Any, Any] | None
 ) -> None:
+    from nx_divmax._gateway import pictures
+
     if _is_page(path):
         _save_page(path, job, [result], groups)
     else:
@@ -38,6 +45,8 @@ def save_result(
 
 
 def save_curve(path: Path, job: Job, results: Sequence[dm.DiversityResult]) -> None:
+    from nx_divmax._gateway import pictures
+
     if _is_page(path):
         _save_page(path, job, results, groups=None)
     else:
@@ -53,12 +62,16 @@ def say_written(path: Path, *, as_json: bool) -> None:
 
 
 def _is_page(path: Path) -> bool:
+    from nx_divmax._gateway import pictures
+
     return path.suffix.lower() in pictures.PAGE_SUFFIXES
 
 
 def _save_page(
     path: Path, job: Job, results: Sequence[dm.DiversityResult], groups: dict[Any, Any] | None
 ) -> None:
+    from nx_divmax._gateway import pictures
+
     names = job.selection.shown_names()
     layout = job.selection.stored_layout()
     page = pictures.page_of(job.network, results, pos=None, names=names, stored=layout, by=groups)

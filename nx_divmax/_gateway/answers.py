@@ -13,7 +13,7 @@ from nx_divmax._errors import command_line_spelling, option
 from nx_divmax._explanation.details import details_of
 from nx_divmax._explanation.display import explained_changes_table, explanation_blocks
 from nx_divmax._io.files.selection import Selection
-from nx_divmax._lib.display import COLUMNS, Table, as_text, printable
+from nx_divmax._lib.display import Table, as_text, printable
 from nx_divmax._lib.figures import figure, upper_figure
 from nx_divmax._lib.wording import listed, quoted
 from nx_divmax._model.network import Network
@@ -30,7 +30,6 @@ from nx_divmax._solvers.methods import BOUNDS, METHODS
 
 __all__ = [
     "BOUNDS",
-    "COLUMNS",
     "METHODS",
     "Conditions",
     "Table",

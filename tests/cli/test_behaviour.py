@@ -177,7 +177,8 @@ def test_help_and_index_load_nothing_heavy_and_cope_with_ascii(run):
         "import sys; from nx_divmax_cli.main import main\n"
         "for words in ['--help'], ['--version'], ['index', 'g.gml']:\n"
         "    main(words, standalone_mode=False)\n"
-        "print({'numba', 'cvxpy', 'highspy', 'matplotlib', 'tqdm', 'pooch'} & set(sys.modules))"
+        "heavy = {'numba', 'cvxpy', 'highspy', 'matplotlib', 'tqdm', 'pooch'}\n"
+        "print({*heavy, 'nx_divmax._drawing'} & set(sys.modules))"
     )
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
     lines = subprocess.check_output([sys.executable, "-c", code], env=environment).splitlines()
