@@ -1,11 +1,12 @@
 """The JSON of graphology and Cytoscape, and node-link data whose ends may be positions."""
 
 import json
+import re
 
 import networkx as nx
 import pytest
 
-from nx_divmax import DivmaxWarning, read_graph
+from nx_divmax import DivmaxError, DivmaxWarning, read_graph
 from tests.io.files.support import SIDES, TIES, flipped, index_of
 
 NODES = [{"data": {"id": node, "exposure": side}} for node, side in SIDES.items()]
@@ -89,3 +90,19 @@ def test_positions_that_may_be_an_index(write):
 def test_networkx_s_own_order_confirms_ids(write, key):
     G = nx.relabel_nodes(PATH, dict(zip(SIDES, (1, 3, 0, 2), strict=True)))
     assert index_of(write(json.dumps(nx.node_link_data(G, edges=key)))) == 10
+
+
+def test_names_that_may_be_positions(write):
+    text = numbered("name")
+    with pytest.raises(DivmaxError, match=r"'name' to 'id' and put the ends in quotes.* 'label'"):
+        read_graph(write(text))
+    assert index_of(write(text.replace('"name"', '"label"'))) == 10
+
+    as_ids = re.sub(r'("source"|"target"): (\d)', r'\1: "\2"', text.replace('"name"', '"id"'))
+    assert index_of(write(as_ids)) == 18
+
+
+def test_names_that_equal_their_positions_leave_no_doubt(write):
+    data = json.loads(numbered("name"))
+    data["nodes"].sort(key=lambda node: node["name"])
+    assert index_of(write(json.dumps(data))) == 18

@@ -35,11 +35,18 @@ def end_ids(
             )
         return [ids[end] for end in ends]
 
+    position_of = {str(node): position for position, node in enumerate(ids)}
+    positions = [position_of[str(end)] for end in ends]
+    if positions == ends:
+        return ends  # Both readings give the same graph.
+
     if id_key == "name":
         raise DivmaxError(
-            f"{source.path}: the edges may give names or places. Give each node an 'id'."
+            f"{source.path}: the ends of the edges may be the nodes' names, or their positions in "
+            "the list of nodes. If they are names, rename the nodes' 'name' to 'id' and put the "
+            "ends in quotes. If they are positions, rename it to 'label'."
         )
-    if _may_mean_positions(document, ends, ids):
+    if _may_mean_positions(document, ends, ids, positions):
         warn(
             f"{source.path}: the ends of the edges are taken as ids, but they could be positions "
             "in the list of nodes, as D3 and NetworkX 1 write them. If they are, rename the "
@@ -60,12 +67,10 @@ def _key_that_numbers_nodes(nodes: list[dict[str, Any]], used: set[int]) -> str 
     return None
 
 
-def _may_mean_positions(document: dict[str, Any], ends: list[int], ids: list[Hashable]) -> bool:
-    """Say whether positions would give another graph, and nothing shows that ids are meant."""
-    position_of = {str(node): position for position, node in enumerate(ids)}
-    positions = [position_of[str(end)] for end in ends]
-    if positions == ends:
-        return False
+def _may_mean_positions(
+    document: dict[str, Any], ends: list[int], ids: list[Hashable], positions: list[int]
+) -> bool:
+    """Say whether nothing shows that the ends are ids. If they are, they have these `positions`."""
     if isinstance(document.get("graph"), list):  # Only NetworkX 1 wrote a list here.
         return True
 
