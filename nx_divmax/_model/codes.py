@@ -2,8 +2,10 @@
 
 from collections.abc import Collection
 
-# Codebooks use these for "refused", "does not know", "not asked" and the like.
-_HIGH_CODES = frozenset({9, 77, 88, 97, 98, 99, 777, 888, 997, 998, 999, 9998, 9999, 99999})
+# Codebooks use 97, 98, 99 and their like for "refused", "does not know" and "not asked". Longer
+# ones, up to Pajek's 999999998, serve where the real values are longer.
+_NINES = frozenset(10**digits - below for digits in range(2, 10) for below in (1, 2, 3))
+_HIGH_CODES = _NINES | {9, 77, 88, 777, 888}
 _LOW_CODES = frozenset({-7, -8, *(-code for code in _HIGH_CODES)})
 
 
