@@ -66,7 +66,7 @@ def from_edges(
     merge : bool, optional
         If true, keep the heaviest edge of each pair of nodes, as `read_graph` does. If false,
         repeats and opposite edges add up. By default they add up too, with a warning if a table in
-        memory has any.
+        memory has any, or if a Dask table lists all its edges in both directions.
 
     Returns
     -------

@@ -3,13 +3,13 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 # Any number of a smaller magnitude converts to a finite float.
 FLOAT_LIMIT = 1e308
-# From here on a float has lost digits, so as an id it could pass for another node.
-_EXACT_FLOAT_LIMIT = 2**53
+# From here on, a float cannot hold every integer.
+EXACT_FLOAT_LIMIT = 2**53
 
 # The possessive quantifiers (++ and *+) keep a long run of digits from being matched many times.
 _INTEGER = re.compile(r"[-+]?\d{1,30}")
@@ -64,7 +64,7 @@ def plain_id(node: object) -> str:
         return text
 
     number = float(text)
-    if number.is_integer() and abs(number) < _EXACT_FLOAT_LIMIT:
+    if number.is_integer() and abs(number) < EXACT_FLOAT_LIMIT:
         return str(int(number))
     return text
 
@@ -84,6 +84,20 @@ def looks_numeric(text: str) -> bool:
 def has_decimal_comma(text: str) -> bool:
     """Say whether `text` is a number such as ``0,5``."""
     return bool(_COMMA_REAL.fullmatch(text))
+
+
+def maybe_thousands(numbers: Collection[str], *, decimal_comma: bool) -> str | None:
+    """Return a number of a column, such as ``1,234``, whose comma or point may separate thousands.
+
+    A comma is decimal if `decimal_comma` or another number, such as ``0,5``, shows so. A point is
+    in doubt only beside commas.
+    """
+    with_comma = [text for text in numbers if "," in text]
+    if not with_comma:
+        return None
+    if not decimal_comma and all(map(_GROUPED.fullmatch, with_comma)):
+        return min(with_comma)
+    return min((text for text in numbers if "." in text and _GROUPED.fullmatch(text)), default=None)
 
 
 def means_missing(text: str) -> bool:
@@ -176,12 +190,8 @@ def _as_numbers(texts: set[str], decimal_comma: bool) -> dict[str, Any]:
             return {}
         numbers[text] = math.nan if number is None else number
 
-    with_comma = [text for text in texts if "," in text]
-    if with_comma:
-        commas_may_group = not decimal_comma and all(map(_GROUPED.fullmatch, with_comma))
-        points_may_group = any("." in text and _GROUPED.fullmatch(text) for text in texts)
-        if commas_may_group or points_may_group:
-            return {}
+    if maybe_thousands(texts, decimal_comma=decimal_comma):
+        return {}
     return {} if all(map(means_missing, texts)) else numbers
 
 

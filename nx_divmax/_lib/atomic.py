@@ -7,6 +7,9 @@ from pathlib import Path
 
 from nx_divmax._errors import DivmaxError
 
+# This ends the message of every failure.
+WRITE_ADVICE = "Choose another place."
+
 
 def check_writable(path: Path) -> None:
     """Raise early if `write_atomically` would fail because a folder or permission is missing."""
@@ -63,4 +66,4 @@ def _temporary_beside(target: Path) -> Path:
 
 def _failure(path: Path, error: OSError) -> DivmaxError:
     cause = "its folder does not exist" if isinstance(error, FileNotFoundError) else error.strerror
-    return DivmaxError(f"Cannot write {path}: {cause}. Choose another place.")
+    return DivmaxError(f"Cannot write {path}: {cause}. {WRITE_ADVICE}")

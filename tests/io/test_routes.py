@@ -165,7 +165,7 @@ SEX = [1, 2, 2] * 4
 IN_DOUBT = {
     "numbers as text": (ENDS | {"value": list(map(str, CALLS))}, NODES, WEIGHTED, []),
     "numbered columns": ({"0": named(U), "1": named(V), "2": CALLS}, NAMED_NODES, WEIGHTED, []),
-    "both directions": ({"source": U + V, "target": V + U}, NODES, PLAIN, ["dask"]),
+    "both directions": ({"source": U + V, "target": V + U}, NODES, PLAIN, []),
     "all pairs": ({"ego": ALL_U, "alter": ALL_V, "tie": IS_TIED}, NODES, PLAIN, ["dask"]),
     "session first": ({"session": ONES, "a": U, "b": V}, NODES, PLAIN, []),
     "row numbers first": ({"row": list(range(len(U))), "a": U, "b": V}, NODES, PLAIN, []),

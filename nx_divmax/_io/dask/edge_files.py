@@ -56,7 +56,7 @@ class EdgeFiles:
     def scan_ties(self, weight: str | None, merge: bool) -> tuple[Ties, int]:
         """Return the ties, and how many pairs of different nodes have an edge."""
         ids = self._node_ids(text_may_be_integers=True)
-        parts = number_parts(self._frames(ids, weight), ids)
+        parts = number_parts(self._frames(ids, weight), ids, weight, expect_repeats=True)
         merged = parts.merged()
 
         repeats = parts.edge_count - merged.edge_count

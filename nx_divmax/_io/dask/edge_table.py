@@ -64,7 +64,7 @@ class EdgesOnDask:
         if self._guessed_ends:
             numbered = NumberedEnds.of(read_ends(self._sampled_rows, self.columns.ends), ids)
             numbered.check(self._samples, self._guessed_ends, has_table=has_table, is_whole=False)
-        build = partial(_build_ties, self._table, self.columns.ends, ids, merge=bool(merge))
+        build = partial(_build_ties, self._table, self.columns.ends, ids, merge=merge)
         return build, self.columns
 
     @cached_property
@@ -78,10 +78,15 @@ class EdgesOnDask:
 
 
 def _build_ties(
-    table: dd.DataFrame, ends: Sequence[Hashable], ids: Ids, weight: Hashable | None, *, merge: bool
+    table: dd.DataFrame,
+    ends: Sequence[Hashable],
+    ids: Ids,
+    weight: Hashable | None,
+    *,
+    merge: bool | None,
 ) -> Ties:
     names = [*ends] if weight is None else [*ends, weight]
-    parts = number_parts(table[names].to_delayed(), ids)
+    parts = number_parts(table[names].to_delayed(), ids, weight, expect_repeats=merge is not None)
     return ScannedTies.of(parts.merged() if merge else parts, len(ids))
 
 

@@ -30,7 +30,8 @@ from nx_divmax._io.files.core.source import (
 from nx_divmax._io.files.formats.adapters import parsing
 from nx_divmax._io.files.formats.adapters.parquet_parts import Part
 from nx_divmax._io.files.formats.delimited.cells import SPACE
-from nx_divmax._lib.wording import listed
+from nx_divmax._io.values import maybe_thousands
+from nx_divmax._lib.wording import listed, quoted
 
 # The driver reads this much of a text file to guess the layout. More is surer, but slower.
 _HEAD_BYTES = 1 << 20
@@ -43,6 +44,7 @@ _BLOCK_ROWS = 4_000_000
 # A stray header is sought in this many characters, so as not to copy a whole block.
 _HEADER_SEARCH_LENGTH = 1000
 
+# A weight that is spelt so is missing. It counts as 1, with a warning.
 _MISSING_WEIGHTS = ["", "NA", "N/A", "#N/A", "<NA>", "null", "NULL", "None", "."]
 _WORD = re.compile(r"[^\W\d]\w*")
 _COMMENT_LINE = re.compile(r"(?m)^[ \t]*[#%].*")
@@ -146,13 +148,10 @@ class TextReader:
     def read_block(self, path: Path, block: bytes, is_first: bool) -> pd.DataFrame:
         """Return the edges in a block of whole lines. `is_first` says that it starts its file."""
         try:
-            frame = self._parse(path, block, is_first)
-            ends = [frame[str(position)] for position in self.columns[:2]]
-            if self.ids_are_text:
-                ends = [column.str.strip() for column in ends]
-            weights = [frame[str(position)] for position in self.columns[2:]]
-            if self._may_have_decimal_commas:
-                weights = [column.str.replace(",", ".").astype(float) for column in weights]
+            lines = self._edge_lines(path, block, is_first)
+            ends, weights = self._parse(lines)
+        except DivmaxError:
+            raise
         except (ValueError, OverflowError) as error:
             raise DivmaxError(
                 f"{path} has a row that does not fit the first ones and the node table ({error}). "
@@ -160,22 +159,40 @@ class TextReader:
             ) from None
         return _edge_frame(ends + weights)
 
-    @property
-    def _may_have_decimal_commas(self) -> bool:
-        return self.layout.separator == ";"
+    def _parse(self, lines: str) -> tuple[list[pd.Series], list[pd.Series]]:
+        """Return the two columns of ends, and the column of weights if there is one."""
+        try:
+            columns = self._read_columns(lines, weight_type="float64")
+            weights = columns[2:]
+        except ValueError:
+            # The weights may have decimal commas. Any other fault is raised again.
+            columns = self._read_columns(lines, weight_type="str")
+            weights = [self._with_decimal_commas(column) for column in columns[2:]]
 
-    def _parse(self, path: Path, block: bytes, is_first: bool) -> pd.DataFrame:
-        """Return the wanted columns of a block, each named by its position."""
+        ends = columns[:2]
+        if self.ids_are_text:
+            ends = [column.str.strip() for column in ends]
+        return ends, weights
+
+    def _with_decimal_commas(self, weights: pd.Series) -> pd.Series:
+        """Turn text into numbers, unless it is in doubt, as the reader in memory does."""
+        texts = weights.dropna().unique().tolist()
+        doubtful = maybe_thousands(texts, decimal_comma=self.layout.separator == ";")
+        if doubtful:
+            raise ValueError(f"the weight {quoted(doubtful)} may have a thousands separator")
+        return weights.str.replace(",", ".").astype(float)
+
+    def _read_columns(self, lines: str, weight_type: str) -> list[pd.Series]:
+        """Return the wanted columns of some lines."""
         separator = self.layout.separator
         id_type = "str" if self.ids_are_text else "int64"
-        weight_type = "str" if self._may_have_decimal_commas else float
         types = (id_type, id_type, weight_type)
         missing_values = ([""], [""], _MISSING_WEIGHTS)
 
         # A line of names goes first, so that rows may lack their last cells.
         names = separator.join(map(str, range(max(self.columns) + 1)))
-        content = f"{names}\n{self._edge_lines(path, block, is_first)}".encode()
-        return pd.read_csv(
+        content = f"{names}\n{lines}".encode()
+        frame = pd.read_csv(
             io.BytesIO(content),
             sep=r"\s+" if separator == SPACE else separator,
             usecols=self.columns,
@@ -185,6 +202,7 @@ class TextReader:
             na_values=dict(zip(self.columns, missing_values, strict=False)),
             skipinitialspace=True,
         )
+        return [frame[str(position)] for position in self.columns]
 
     def _edge_lines(self, path: Path, block: bytes, is_first: bool) -> str:
         """Return the text of a block without the preamble, headers and comments."""
@@ -228,6 +246,6 @@ def _gunzip(path: Path) -> bytes:
 
 
 def _edge_frame(columns: list[pd.Series]) -> pd.DataFrame:
-    """Return a table of the two ends and any weights. A missing weight is 1."""
+    """Return a table of the two ends and any weights."""
     by_name = dict(zip(("source", "target", "weight"), columns, strict=False))
-    return pd.DataFrame(by_name, copy=False).fillna({"weight": 1.0})
+    return pd.DataFrame(by_name, copy=False)

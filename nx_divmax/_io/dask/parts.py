@@ -28,10 +28,20 @@ Merge = Callable[[Sequence[Any], bool, Any], Any]
 
 
 class Parts:
-    """Lazy `Edges` without self-loops. Every scan checks that they are still the same."""
+    """Lazy `Edges` without self-loops. Every scan checks that they are still the same.
 
-    def __init__(self, parts: Sequence[Delayed], *, are_merged: bool = False) -> None:
+    `check` is called once, with what the first scan saw.
+    """
+
+    def __init__(
+        self,
+        parts: Sequence[Delayed],
+        *,
+        are_merged: bool = False,
+        check: Callable[[EdgeSummary], None] | None = None,
+    ) -> None:
         self._parts = parts
+        self._check = check
         self._merged = self if are_merged else None
         self.summary: EdgeSummary | None = None  # what the first scan saw
         self.edge_count = 0  # This is known after a scan or a merge.
@@ -88,6 +98,8 @@ class Parts:
         self.edge_count = summary.edge_count
         if self.summary is None:
             self.summary = summary
+            if self._check is not None:
+                self._check(summary)
         if not summary.has_same_edges(self.summary):
             raise DivmaxError(
                 "The edges changed between two scans, so no proof would hold. Start again once "

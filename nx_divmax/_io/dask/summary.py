@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nx_divmax._io.tables.edges import Edges
 from nx_divmax._model.units import common_unit
@@ -21,13 +22,21 @@ class EdgeSummary:
 
     edge_count: int = 0
     checksum: int = 0
+    ascending_checksum: int = 0  # of the edges whose source comes before their target
+    missing_weights: int = 0
     part_units: tuple[float, ...] = ()  # each part's unit of weight, or 0 if it has none
     largest_weight: float = 0.0
 
     @classmethod
     def of(cls, edges: Edges) -> "EdgeSummary":
         """Summarize one part."""
-        checksum = sum(map(_sum_of_hashes, edges.blocks())) % _CHECKSUM_MODULUS
+        checksum = 0
+        ascending_checksum = 0
+        for block in edges.blocks():
+            hashes = _hashes(block)
+            checksum += int(hashes.sum())
+            hashes *= block.sources < block.targets
+            ascending_checksum += int(hashes.sum())
 
         weights = edges.weights
         if weights is None:
@@ -35,7 +44,9 @@ class EdgeSummary:
         largest_weight = float(weights.max(initial=0))
         return cls(
             edge_count=len(edges),
-            checksum=checksum,
+            checksum=checksum % _CHECKSUM_MODULUS,
+            ascending_checksum=ascending_checksum % _CHECKSUM_MODULUS,
+            missing_weights=edges.missing_weights,
             part_units=(common_unit(weights),) if largest_weight else (),
             largest_weight=largest_weight,
         )
@@ -46,15 +57,28 @@ class EdgeSummary:
         return sum(summaries, cls())
 
     def __add__(self, other: "EdgeSummary") -> "EdgeSummary":
+        checksum = self.checksum + other.checksum
+        ascending_checksum = self.ascending_checksum + other.ascending_checksum
         return EdgeSummary(
             edge_count=self.edge_count + other.edge_count,
-            checksum=(self.checksum + other.checksum) % _CHECKSUM_MODULUS,
+            checksum=checksum % _CHECKSUM_MODULUS,
+            ascending_checksum=ascending_checksum % _CHECKSUM_MODULUS,
+            missing_weights=self.missing_weights + other.missing_weights,
             part_units=tuple({*self.part_units, *other.part_units}),
             largest_weight=max(self.largest_weight, other.largest_weight),
         )
 
     def has_same_edges(self, other: "EdgeSummary") -> bool:
         return self.edge_count == other.edge_count and self.checksum == other.checksum
+
+    @property
+    def has_both_directions(self) -> bool:
+        """Whether every edge is listed once more the other way round, with the same weight.
+
+        Opposite edges have the same hash, so the ascending ones then make up half of the checksum.
+        """
+        twice_ascending = 2 * self.ascending_checksum % _CHECKSUM_MODULUS
+        return self.edge_count > 0 and twice_ascending == self.checksum
 
     @property
     def unit(self) -> float:
@@ -64,8 +88,8 @@ class EdgeSummary:
         return common_unit(np.array([self.largest_weight, *sorted(self.part_units)]))
 
 
-def _sum_of_hashes(edges: Edges) -> int:
-    """Hash each edge's ends and weight by multiplications and xor-shifts, and add the hashes."""
+def _hashes(edges: Edges) -> NDArray[np.uint64]:
+    """Hash each edge's ends and weight by multiplications and xor-shifts."""
     hashes = edges.pair_keys().view(np.uint64) * _FIRST_MULTIPLIER
     hashes ^= hashes >> np.uint64(32)
     if edges.weights is not None:
@@ -73,4 +97,4 @@ def _sum_of_hashes(edges: Edges) -> int:
         hashes ^= hashes >> np.uint64(32)
     hashes *= _SECOND_MULTIPLIER
     hashes ^= hashes >> np.uint64(29)
-    return int(hashes.sum())
+    return hashes

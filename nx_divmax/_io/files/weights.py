@@ -17,7 +17,7 @@ from nx_divmax._io.columns.weight import (
     unnamed_after_ends,
     unweighted_option,
 )
-from nx_divmax._io.values import FLOAT_LIMIT, looks_numeric, parse_number, typed
+from nx_divmax._io.values import FLOAT_LIMIT, looks_numeric, maybe_thousands, parse_number, typed
 from nx_divmax._lib.arrays import Floats
 from nx_divmax._lib.notes import note
 from nx_divmax._lib.wording import counted, listed, quoted
@@ -116,14 +116,24 @@ def edge_weights(file: GraphFile, name: str, *, signed: bool = False) -> Floats:
 
 
 def _invalid_weight_error(file: GraphFile, values: list[object], invalid: list[int]) -> DivmaxError:
-    # One bad cell leaves its whole column as text, so show that cell and not the first.
-    edge = next((i for i in invalid if not looks_numeric(str(values[i]))), invalid[0])
+    edge = _faulty_edge(values, invalid)
     source, target = (quoted(file.contents.nodes[end]) for end in file.contents.ends[edge])
     return DivmaxError(
         f"{file.path}: the edge from {source} to {target} has the weight "
         f"{quoted(values[edge])}. Weights must be finite numbers, not negative and without "
         f"thousands separators. Correct it, or pass {unweighted_option()}."
     )
+
+
+def _faulty_edge(values: list[object], invalid: list[int]) -> int:
+    """Return the edge to blame. One bad cell leaves its whole column as text, and so invalid."""
+    no_number = next((i for i in invalid if not looks_numeric(str(values[i]))), None)
+    if no_number is not None:
+        return no_number
+
+    texts = {value for value in values if isinstance(value, str)}
+    doubtful = maybe_thousands(texts, decimal_comma=False)
+    return invalid[0] if doubtful is None else values.index(doubtful)
 
 
 def _unnamed_column(contents: Contents, columns: dict[str, Column]) -> Column | None:

@@ -12,7 +12,7 @@ import networkx as nx
 import numpy as np
 
 from nx_divmax._errors import DivmaxError, option, warn
-from nx_divmax._lib.atomic import check_writable, write_atomically
+from nx_divmax._lib.atomic import WRITE_ADVICE, check_writable, write_atomically
 from nx_divmax._lib.notes import note
 
 from .core.columns import columns_of
@@ -107,8 +107,8 @@ class Output:
             path = folder / name
             with suppress(DivmaxError):
                 _save(path, content, self.gzipped)
-                cause = str(failure).removesuffix(" Choose another place.")
-                warn(f"{cause} The result is in {path} instead.")
+                cause = str(failure).removesuffix(WRITE_ADVICE)
+                warn(f"{cause}The result is in {path} instead.")
                 return path
         raise failure
 

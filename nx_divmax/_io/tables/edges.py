@@ -46,6 +46,7 @@ class Edges:
     sources: Integers
     targets: Integers
     weights: Floats | None = None  # None means that every weight is 1.
+    missing_weights: int = 0  # how many weights the table lacked, which were made 1
 
     @classmethod
     def concatenate(cls, parts: Sequence[Edges]) -> Edges:
@@ -171,10 +172,6 @@ def read_weights(column: nw.Series) -> Floats:
     """Return a column as checked weights. As in a file, a missing one is 1."""
     is_missing = column.is_null().to_numpy()
     if is_missing.any():
-        warn(
-            f"The weight {quoted(column.name)} is missing for some edges, which get the weight 1. "
-            f"Fill it in, or pass {unweighted_option()}."
-        )
         weights = np.ones(len(column))
         weights[~is_missing] = read_weights(column.drop_nulls())
         return weights
@@ -190,6 +187,24 @@ def read_weights(column: nw.Series) -> Floats:
         ) from None
     check_weights(weights)
     return weights
+
+
+def warn_of_missing_weights(name: Hashable, count: int) -> None:
+    """Warn if the column with this name lacks any weights."""
+    if count:
+        warn(
+            f"The weight {quoted(name)} is missing for some edges, which get the weight 1. "
+            f"Fill it in, or pass {unweighted_option()}."
+        )
+
+
+def warn_of_repeats() -> None:
+    """Warn that a table's repeated edges add up, although the caller did not ask for that."""
+    warn(
+        "edges lists pairs repeatedly or in both directions. These rows add up here, but a "
+        "file keeps only the largest weight of each pair. Choose with from_edges(..., "
+        "merge=True), which counts each pair once, or merge=False."
+    )
 
 
 def _as_text(ids: Ids) -> Ids:

@@ -5,21 +5,30 @@ from __future__ import annotations
 from collections.abc import Collection, Hashable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from nx_divmax._errors import DivmaxError, option, warn
+from nx_divmax._errors import DivmaxError, option
 from nx_divmax._io.checks.weights import all_pairs_doubt, codes_doubt
 from nx_divmax._io.columns.neighbours import LIST_SEPARATOR, node_lists
 from nx_divmax._io.columns.sample import Column, as_cell, is_sampled_whole
 from nx_divmax._io.pair_keys import repeated_share
-from nx_divmax._lib.arrays import Integers
+from nx_divmax._lib.arrays import Floats, Integers
 from nx_divmax._lib.wording import quoted
 from nx_divmax._model.plain import as_list, plain_array
 from nx_divmax._model.ties import Ties
 
-from .edges import Edges, NumberedEnds, TiesBuilder, read_ends, read_weights, sample_ends
+from .edges import (
+    Edges,
+    NumberedEnds,
+    TiesBuilder,
+    read_ends,
+    read_weights,
+    sample_ends,
+    warn_of_missing_weights,
+    warn_of_repeats,
+)
 from .frames import EdgeColumns, KnownWords, as_frame, choose_ends, is_table, sample_columns
 from .ids import Ids, joint_span
 
@@ -44,7 +53,7 @@ class EdgesInMemory:
 
         # These stay empty unless each row of a table is an edge.
         self.columns = EdgeColumns(names=[], ends=(0, 1))
-        self._other_columns: dict[Hashable, nw.Series] = {}
+        self._other_columns: dict[Hashable, Any] = {}
         self._samples: list[Column] = []
         self._guessed_ends: list[int] = []
         # A nomination sheet also lists nodes that have no edge.
@@ -68,7 +77,10 @@ class EdgesInMemory:
 
         self.columns = EdgeColumns.of(names, samples, positions)
         self._ends = read_ends(frame, self.columns.ends)
-        self._other_columns = {name: frame.get_column(name) for name in self.columns.others}
+        # They stay in their own library, so that a pickle names no private class of narwhals.
+        self._other_columns = {
+            name: frame.get_column(name).to_native() for name in self.columns.others
+        }
         self._samples = samples
         self._guessed_ends = positions if ends is None else []
 
@@ -96,8 +108,8 @@ class EdgesInMemory:
         if self._guessed_ends:
             numbered.check(self._samples, self._guessed_ends, has_table=has_table, is_whole=True)
         rows = numbered.all_listed()
-        if merge is None:
-            _warn_of_repeats(*rows)
+        if merge is None and repeated_share(*rows):
+            warn_of_repeats()
 
         # Unlike a closure, a partial function can be pickled.
         build = partial(build_ties, rows, len(ids), self._other_columns, merge=bool(merge))
@@ -114,7 +126,7 @@ class EdgesInMemory:
 def build_ties(
     ends: list[Integers],
     node_count: int,
-    columns: Mapping[Hashable, nw.Series],
+    columns: Mapping[Hashable, Any],
     weight: Hashable | None,
     *,
     merge: bool = False,
@@ -124,20 +136,19 @@ def build_ties(
     Stored pickles pass the first three arguments by position; see `nx_divmax._tables`.
     """
     sources, targets = ends
-    weights = None if weight is None else read_weights(columns[weight])
+    weights = None if weight is None else _read_weight_column(columns[weight], weight)
     edges = Edges(sources=sources, targets=targets, weights=weights)
     if merge:
         edges = edges.merged()
     return Ties(edges.adjacency(node_count))
 
 
-def _warn_of_repeats(sources: Integers, targets: Integers) -> None:
-    if repeated_share(sources, targets):
-        warn(
-            "edges lists pairs repeatedly or in both directions. These rows add up here, but a "
-            "file keeps only the largest weight of each pair. Choose with from_edges(..., "
-            "merge=True), which counts each pair once, or merge=False."
-        )
+def _read_weight_column(native: Any, name: Hashable) -> Floats:
+    import narwhals as nw
+
+    column = nw.from_native(native, series_only=True).alias(name)
+    warn_of_missing_weights(name, int(column.null_count()))
+    return read_weights(column)
 
 
 def _read_sheet(frame: nw.DataFrame, names: list[Hashable], known: KnownWords) -> list[Ids]:

@@ -54,6 +54,7 @@ def with_ids(table, make_id):
             [],
         ),
         ("#{}x".format, lambda t, p: t.to_csv(p, index=False, sep=";", decimal=","), []),
+        (int, lambda t, p: t.to_csv(p, index=False, sep="\t", decimal=","), []),
         (int, lambda t, p: np.savetxt(p, t, "%d  %d %.2f", header="a graph", footer="end"), []),
         (int, lambda t, p: t.to_csv(p, sep="\t", index=False, compression="gzip"), []),
         (
@@ -120,3 +121,28 @@ def test_an_address():
         found = run("index", "edges.csv", "--dask", cluster.scheduler_address)
         assert cluster.scheduler.n_tasks
     assert found == run("index", "edges.csv")
+
+
+@pytest.mark.parametrize("rows", ["1\t2\t1,200\n2\t3\t5\n", "1;2;1.200\n2;3;0,5\n"])
+def test_a_thousands_separator_is_refused(tmp_path, rows):
+    separator = rows[1]
+    (tmp_path / "edges.csv").write_text(separator.join(["source", "target", "weight\n"]) + rows)
+    assert "may have a thousands separator" in run("index", "edges.csv", "--dask", "local")
+
+
+@pytest.mark.parametrize("gap", ["", "NA"])
+def test_a_missing_weight_gets_one_warning(tmp_path, gap):
+    header = "source,target,calls\n"
+    (tmp_path / "whole.csv").write_text(header + "1,2,1\n2,3,1\n3,4,2\n")
+    (tmp_path / "parts" / "1.csv").write_text(header + f"1,2,{gap}\n3,4,2\n")
+    (tmp_path / "parts" / "2.csv").write_text(header + f"2,3,{gap}\n")
+
+    words = ["index", "parts", "--nodes", "nodes.csv", "--weight", "calls", "--dask", "local"]
+    done = CliRunner().invoke(main, [*words, "--json"])
+    assert done.stderr.count("The weight 'calls' is missing") == 1
+    assert json.loads(done.stdout) == run("index", "whole.csv", "--weight", "calls")
+
+
+def test_groups_are_refused_before_anything_is_read():
+    words = ["flip", "absent", "-k", "1%", "--groups", "town", "--dask", "local"]
+    assert "--groups needs the whole graph in memory" in run(*words)

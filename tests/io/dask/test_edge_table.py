@@ -192,3 +192,17 @@ def test_a_worker_that_dies_in_mid_scan_changes_nothing(camps, tmp_path):
         with pytest.raises(dm.DivmaxError, match="node table lacks"):
             dm.diversity_index(dm.from_edges(dd.from_pandas(edges, npartitions=2), nodes[99:]))
     assert died.exists()
+
+
+def test_the_warnings_of_a_scan_reach_the_driver():
+    edges = pd.DataFrame(
+        {"source": [0, 1, 1, 2], "target": [1, 2, 0, 1], "weight": [None, 2, 1, 2]}
+    )
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with distributed.LocalCluster(n_workers=1, **options) as cluster, distributed.Client(cluster):
+        network = dm.from_edges(dd.from_pandas(edges, npartitions=2))
+        with pytest.warns(dm.DivmaxWarning) as caught:
+            assert dm.diversity_index(network, [1, -1, 1]) == 24
+    missing, repeats = (str(w.message) for w in caught if w.category is dm.DivmaxWarning)
+    assert "'weight' is missing" in missing
+    assert "merge=True" in repeats

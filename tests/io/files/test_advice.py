@@ -178,3 +178,40 @@ def test_a_column_of_totals_above_a_row_of_one_cell(write):
     text = "friend1\t1\ttotal\np\tt\ts\tr\nq\ts\tp\tr\nr\ts\tr\tq\tt\ns\nt\tt\tp\tr\n"
     with pytest.raises(DivmaxError, match="line 5: an edge needs two nodes"):
         read_graph(write(text), nodes=write(TABLE + "t,1\n", "nodes"))
+
+
+@pytest.mark.parametrize(
+    ("separator", "heavy", "light", "heavy_weight", "light_weight"),
+    [("\t", "1,200", "5", 1.2, 5), (";", "1.200", "0,5", 1.2, 0.5)],
+)
+def test_a_thousands_separator_in_a_matrix(
+    index, separator, heavy, light, heavy_weight, light_weight
+):
+    def table(heavy, light):
+        rows = [
+            ["", "p", "q", "r"],
+            ["p", "0", heavy, light],
+            ["q", heavy, "0", "0"],
+            ["r", light, "0", "0"],
+        ]
+        return "".join(separator.join(row) + "\n" for row in rows)
+
+    nodes = "id,exposure\np,1\nq,-1\nr,-1\n"
+    found, said = index(table(heavy, light), nodes)
+    assert found == pytest.approx(4 * (heavy_weight + light_weight))
+    assert f"'{heavy}' is read as a fraction" in said
+    assert index(table("1200", str(light_weight)), nodes) == (4 * (1200 + light_weight), "")
+    assert index(table("1,25", "0,5"), nodes) == (7, "")
+
+
+def test_the_weight_with_a_thousands_separator_is_the_one_that_is_named(index):
+    assert "'1.200'" in index("source;target;weight\n1;2;0,5\n2;3;1.200\n")[1]
+
+
+@pytest.mark.parametrize("code", [9_999_998, 999_999_998])
+def test_an_unknown_class_in_a_partition_file(index, code):
+    network = "*Vertices 4\n*Edges\n1 2\n2 3\n3 4\n"
+    partition = f"*Vertices 4\n1\n2\n{code}\n1\n"
+    _, said = index(network, partition)
+    advice = " ".join(re.findall(r"--(?:scale|default) [\d=,-]+", said))
+    assert index(network, partition, advice) == (6, "")

@@ -1,5 +1,7 @@
 """A table means the same in every library, and a doubtful one is refused."""
 
+import pickle
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -309,3 +311,11 @@ def test_a_polars_expression_is_refused(argument):
     tables = (pl.DataFrame(EDGES), pl.DataFrame(NODES))
     with pytest.raises(dm.DivmaxError, match=f"{argument} cannot be a Polars expression"):
         dm.maximize_diversity(dm.from_edges(*tables, **reading), 1, **given)
+
+
+@each_in_memory
+def test_a_pickled_network_names_no_class_of_narwhals(table):
+    network = dm.from_edges(table(EDGES | {"calls": [1, 1, 1, 1, 5, 1]}), table(NODES))
+    pickled = pickle.dumps(network)
+    assert b"narwhals" not in pickled
+    assert dm.diversity_index(pickle.loads(pickled), weight="calls") == 28

@@ -17,6 +17,9 @@ from nx_divmax._lib.notes import note
 
 FilePath = str | PathLike[str]
 
+# An edit is the start and the end of a piece of the text, and its replacement.
+Edit = tuple[int, int, str]
+
 STDIN = Path("-")
 
 # GML lists and XML elements may nest this deep, which keeps recursion within Python's limit.

@@ -15,6 +15,7 @@ from nx_divmax._io.files.core.id_column import find_id_column
 from nx_divmax._io.files.core.options import ReadOptions, find_columns
 from nx_divmax._io.files.core.source import PARQUET_MAGIC, Source
 from nx_divmax._io.range_index import UNNAMED_INDEX, RangeIndex, with_range_index
+from nx_divmax._io.values import EXACT_FLOAT_LIMIT
 from nx_divmax._lib.wording import listed, quoted
 
 from . import import_optional, parsing
@@ -25,9 +26,6 @@ from .parquet_size import check_fits_in_memory
 
 if TYPE_CHECKING:
     import pyarrow as pa
-
-# From here on, a float cannot hold every integer.
-_EXACT_FLOAT_LIMIT = 2**53
 
 
 def is_parquet(source: Source) -> bool:
@@ -222,7 +220,7 @@ def _checked_ids(source: Source, table: pa.Table, name: str) -> pa.ChunkedArray:
         return column.cast(pa.large_string())
 
     numbers = np.asarray(column)
-    if (numbers % 1).any() or (np.abs(numbers) >= _EXACT_FLOAT_LIMIT).any():
+    if (numbers % 1).any() or (np.abs(numbers) >= EXACT_FLOAT_LIMIT).any():
         raise DivmaxError(
             f"{source.path}: {quoted(name)} holds reals that are no exact ids; store them as "
             "integers or text."

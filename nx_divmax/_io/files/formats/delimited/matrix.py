@@ -4,21 +4,22 @@ import re
 from collections.abc import Container, Hashable
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import dropwhile
+from itertools import chain, dropwhile
 from string import digits
 
 import numpy as np
 import scipy.sparse as sp
 
-from nx_divmax._errors import option
+from nx_divmax._errors import option, warn
 from nx_divmax._io.column_names import named_ends, normalized
 from nx_divmax._io.columns.ends import is_series
 from nx_divmax._io.columns.matrices import MIN_LIKELY_SIZE, MIN_WIDTH, is_likely_adjacency
 from nx_divmax._io.files.core.contents import Contents, declared_ids, matrix_contents
 from nx_divmax._io.files.core.source import Source
-from nx_divmax._io.values import counts_up, looks_numeric, means_missing
+from nx_divmax._io.values import counts_up, looks_numeric, maybe_thousands, means_missing
 from nx_divmax._lib.arrays import Floats
 from nx_divmax._lib.notes import note
+from nx_divmax._lib.wording import quoted
 
 from .cells import Row, iter_rows
 from .sample import TOTAL_NAMES, Sample, have_equal_widths
@@ -92,6 +93,7 @@ def read_matrix(sample: Sample, known: Container[str], *, required: bool) -> Con
         square = _read_square(rows, has_column_names=has_column_names, has_row_names=has_row_names)
         if square and (required or square.is_likely_adjacency()):
             note(f"{source.path}: read as an adjacency matrix ({option('format')} overrides).")
+            _warn_of_thousands(sample, rows, names={*square.top_row, *square.row_names})
             return square.graph(source, known)
 
     if required or _resembles_a_matrix(rows):
@@ -101,6 +103,18 @@ def read_matrix(sample: Sample, known: Container[str], *, required: bool) -> Con
             f"names on both sides; mend it, or pass {option('format', 'edgelist')}",
         )
     return None
+
+
+def _warn_of_thousands(sample: Sample, rows: list[Row], names: set[str]) -> None:
+    """Warn of an entry such as 1,234. It is read as a fraction, but an edge list refuses it."""
+    entries = set(chain.from_iterable(row.cells for row in rows)) - names
+    doubtful = maybe_thousands(entries, decimal_comma=sample.separator == ";")
+    if doubtful:
+        warn(
+            f"{sample.source.path}: the entry {quoted(doubtful)} is read as a fraction, but it may "
+            "have a thousands separator. Write the entries without those, and fractions with a "
+            "decimal point."
+        )
 
 
 def _names_ends(row: Row) -> bool:

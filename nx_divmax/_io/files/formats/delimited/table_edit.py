@@ -11,13 +11,10 @@ from numpy.typing import NDArray
 
 from nx_divmax._io.files.core.columns import as_text, flattened, renamed
 from nx_divmax._io.files.core.contents import BEFORE, FLIPPED, MARKS, Contents, Flips
-from nx_divmax._io.files.core.source import Source, line_end, splice
+from nx_divmax._io.files.core.source import Edit, Source, line_end, splice
 from nx_divmax._io.values import spell
 
 from .cells import Row, format_cell, iter_rows, match_cells
-
-# An edit is the start and the end of a piece of the text, and its replacement.
-_Edit = tuple[int, int, str]
 
 _BYTE_ORDER_MARK = "\ufeff"
 
@@ -39,7 +36,7 @@ class TableEditor:
         """Return the table with only the changed values and the marks edited."""
         return self.source.encode(splice(self.source.text, self._edits(flips)))
 
-    def _edits(self, flips: Flips) -> Iterator[_Edit]:
+    def _edits(self, flips: Flips) -> Iterator[Edit]:
         # A table without a header gets no marks.
         new_marks = [mark for mark in MARKS if mark not in self.names] if self.header else []
         if self.header and new_marks:
@@ -61,14 +58,14 @@ class TableEditor:
         if flips.new_rows:
             yield self._append_rows(flips, list(columns))
 
-    def _extend_header(self, header: Row, new_marks: list[str]) -> _Edit:
+    def _extend_header(self, header: Row, new_marks: list[str]) -> Edit:
         is_quoted = self.source.text.startswith('"', header.start)
         names = [""] * self.unnamed_count + new_marks
         return header.end, header.end, self._format_tail(names, force_quotes=is_quoted)
 
     def _edit_row(
         self, row: Row, columns: dict[str, int], attribute: str, after: object
-    ) -> Iterator[_Edit]:
+    ) -> Iterator[Edit]:
         """Set a row's marks, and its new value unless `after` is None."""
         if after is None:
             texts = {BEFORE: "", FLIPPED: "0"}
@@ -80,7 +77,7 @@ class TableEditor:
         cells = {columns[name]: text for name, text in texts.items() if name in columns}
         return self._set_cells(row, cells)
 
-    def _append_rows(self, flips: Flips, names: list[str]) -> _Edit:
+    def _append_rows(self, flips: Flips, names: list[str]) -> Edit:
         """Add a row for each changed node that the table lacks."""
         text = self.source.text
         newline = next((ending for ending in ("\r\n", "\r") if ending in text), "\n")
@@ -97,7 +94,7 @@ class TableEditor:
         end = line_end(text, last_row_end)
         return end, end, lines
 
-    def _set_cells(self, row: Row, texts: dict[int, str]) -> Iterator[_Edit]:
+    def _set_cells(self, row: Row, texts: dict[int, str]) -> Iterator[Edit]:
         """Replace the cells that differ from `texts`, and add those that the row lacks."""
         changed = [
             column for column, cell in enumerate(row.cells) if texts.get(column, cell) != cell

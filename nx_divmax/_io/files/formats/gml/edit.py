@@ -10,13 +10,10 @@ from math import isfinite
 from typing import NamedTuple
 
 from nx_divmax._io.files.core.contents import BEFORE, FLIPPED, Flips
-from nx_divmax._io.files.core.source import Source, space_before, splice
+from nx_divmax._io.files.core.source import Edit, Source, space_before, splice
 from nx_divmax._io.values import parse_number, spell
 
 from .syntax import format_value, with_decimal_point, word_value
-
-# An edit is the start and the end of a piece of the text, and its replacement.
-_Edit = tuple[int, int, str]
 
 
 class _Node(NamedTuple):
@@ -46,7 +43,7 @@ class GmlEditor:
         new_tokens = {i: _format_like(value, old_tokens[i]) for i, value in flips.after.items()}
         old_tokens, new_tokens = _with_one_number_type(old_tokens, new_tokens)
 
-        edits: list[_Edit] = []
+        edits: list[Edit] = []
         for i, node in enumerate(nodes):
             is_flipped = i in flips.after
             tokens = {flips.attribute: new_tokens[i]} if i in new_tokens else {}
@@ -70,7 +67,7 @@ class GmlEditor:
         # The match of the closing bracket starts with the white space before it.
         return _Node(entries=entries, end=entry.start())
 
-    def _edit_node(self, node: _Node, tokens: dict[str, str]) -> Iterator[_Edit]:
+    def _edit_node(self, node: _Node, tokens: dict[str, str]) -> Iterator[Edit]:
         """Set each key of a node to its token, or remove it if the token is empty."""
         text = self.source.text
         first_entry = next(iter(node.entries.values()))

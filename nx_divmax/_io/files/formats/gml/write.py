@@ -8,7 +8,7 @@ import numpy as np
 
 from nx_divmax._io.files.core.columns import Columns, renamed, row_of, unused_id
 from nx_divmax._io.files.core.contents import Contents
-from nx_divmax._io.values import spell
+from nx_divmax._io.values import EXACT_FLOAT_LIMIT, spell
 from nx_divmax._lib.notes import note
 from nx_divmax._lib.wording import quoted
 
@@ -18,9 +18,6 @@ from .syntax import fits_32_bits, format_key, format_value
 _GRAPH_KEYS = {"node", "edge", "directed", "multigraph"}
 _NODE_KEYS = {"id"}
 _EDGE_KEYS = {"source", "target", "key"}
-
-# From here on, a float cannot hold every integer.
-_EXACT_FLOAT_LIMIT = 2**53
 
 
 def format_gml(contents: Contents) -> str:
@@ -88,13 +85,12 @@ def _with_uniform_types(columns: Columns) -> Columns:
     result = {}
     for name, values in columns.items():
         convert = _number_converter(values)
-        result[name] = [
-            convert(value)
-            if isinstance(value, int | float) and value == value
-            else value  # not NaN
-            for value in values
-        ]
+        result[name] = [convert(value) if _is_number(value) else value for value in values]
     return result
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int) or (isinstance(value, float) and not math.isnan(value))
 
 
 def _number_converter(values: list[Any]) -> Callable[[float], int | float | str]:
@@ -105,7 +101,7 @@ def _number_converter(values: list[Any]) -> Callable[[float], int | float | str]
     integers = [value for value in values if isinstance(value, int)]
     has_reals = any(isinstance(value, float) and not math.isnan(value) for value in values)
     if has_reals:
-        return float if all(abs(value) < _EXACT_FLOAT_LIMIT for value in integers) else spell
+        return float if all(abs(value) < EXACT_FLOAT_LIMIT for value in integers) else spell
     return int if all(map(fits_32_bits, integers)) else spell
 
 
