@@ -24,7 +24,7 @@ SHARES = ("1%", "10%")
 LARGE = (200_000, 4_000_000)
 GROUPS = 5
 # Memory is measured only above this many entries. Below, fixed allocations hide the difference.
-LEAST_ENTRIES_FOR_MEMORY = 1_000_000
+MIN_ENTRIES_FOR_MEMORY = 1_000_000
 
 
 def arrays_of(load: Callable[[], nx.Graph]) -> Arrays:
@@ -61,7 +61,7 @@ def peak_bytes(call: Callable[[], object]) -> int:
 
 def compare(name: str, adjacency: sp.csr_array, exposure: np.ndarray, share: str) -> None:
     scale = None if exposure.dtype.kind in "if" else "categorical"
-    is_large = adjacency.nnz > LEAST_ENTRIES_FOR_MEMORY
+    is_large = adjacency.nnz > MIN_ENTRIES_FOR_MEMORY
     seconds = {}
     memory = {}
     for label, options in conditions(adjacency, exposure):

@@ -35,8 +35,8 @@ another graph of that size. Only "same" rows can be expected to agree."""
 # These methods run on networks of any size.
 _SCALABLE = {"auto", "i-greedy", "s-greedy"}
 # The others would take too long on more nodes than this.
-_MOST_NODES = 200
-_MOST_NODES_FOR_GLOVER = 2000
+_MAX_NODES = 200
+_MAX_NODES_FOR_GLOVER = 2000
 
 
 @cache  # Tables 2 and 3 share their optima.
@@ -60,8 +60,8 @@ def in_table_units(index: float, table: int) -> float:
 
 def measure_cell(net: Network, table: int, k: int, method: str, seconds: float) -> str:
     """Run a method, or in Table 3 a bound, and return its cell."""
-    most_nodes = _MOST_NODES_FOR_GLOVER if method == "glover" else _MOST_NODES
-    if method not in _SCALABLE and len(net.exposure) > most_nodes:
+    max_nodes = _MAX_NODES_FOR_GLOVER if method == "glover" else _MAX_NODES
+    if method not in _SCALABLE and len(net.exposure) > max_nodes:
         return cell([])
     if table == 3 and method != "exact":
         started = time.perf_counter()

@@ -33,9 +33,9 @@ CASES: list[tuple[str, Callable[[], nx.Graph], int]] = [
     ("two_camps", partial(dm.datasets.two_camps, 19_000, 270_000, seed=0), 190),
 ]
 # `one_exchange` is too slow on more nodes, as it recomputes the cut for every candidate.
-MOST_NODES_FOR_ONE_EXCHANGE = 500
+MAX_NODES_FOR_ONE_EXCHANGE = 500
 # On more edges, HiGHS overruns its time limit by minutes.
-MOST_EDGES_FOR_MILP = 100_000
+MAX_EDGES_FOR_MILP = 100_000
 
 
 def timed(call: Callable[[], Outcome]) -> tuple[Outcome, float]:
@@ -64,10 +64,10 @@ def rivals(instance: Instance, milp_seconds: float) -> Iterator[tuple[str, Calla
     """Yield the label of each rival that suits the instance, and a function that runs it."""
     yield "plain annealer", partial(plain_annealer, instance)
     yield "D-Wave's annealer", partial(dwave_annealer, instance)
-    if instance.adjacency.nnz <= 2 * MOST_EDGES_FOR_MILP:
+    if instance.adjacency.nnz <= 2 * MAX_EDGES_FOR_MILP:
         yield "HiGHS", partial(plain_milp, instance, milp_seconds)
     nodes = len(instance.sides)
-    if instance.k >= nodes and nodes <= MOST_NODES_FOR_ONE_EXCHANGE:
+    if instance.k >= nodes and nodes <= MAX_NODES_FOR_ONE_EXCHANGE:
         yield "`one_exchange`", partial(one_exchange, instance)
     for method in ("i-greedy", "s-greedy"):
         yield f"`{method}`", partial(without_bound, instance, method)

@@ -62,10 +62,10 @@ class Case:
             assert ((after - self.exposure) ** 2).sum() <= alpha * (1 + 1e-9)
 
 
-def random_case(seed, most_nodes=11):
+def random_case(seed, max_nodes=11):
     rng = np.random.default_rng(seed)
     kind = rng.choice(["sides", "sides", "one side", "neutrals", "continuous", "steps"])
-    n = int(rng.integers(2, (most_nodes if "side" in kind else most_nodes * 2 // 3 + 1) + 1))
+    n = int(rng.integers(2, (max_nodes if "side" in kind else max_nodes * 2 // 3 + 1) + 1))
     exposure = {
         "sides": rng.choice([-1.0, 1.0], n),
         "one side": np.ones(n),

@@ -89,14 +89,14 @@ def _route(request, monkeypatch):
     A test gets them by giving this fixture the parameter "shortcuts".
     """
     if getattr(request, "param", "general") == "general":
-        monkeypatch.setattr(classroom, "MOST_CLASSROOM_NODES", -1)
-        monkeypatch.setattr(price_search, "_MOST_ENTRIES", -1)
+        monkeypatch.setattr(classroom, "MAX_CLASSROOM_NODES", -1)
+        monkeypatch.setattr(price_search, "_MAX_ENTRIES", -1)
 
 
 @pytest.fixture(params=["cholesky", "lanczos"])
 def _either_check(request, monkeypatch):
     if request.param == "lanczos":
-        monkeypatch.setattr(dual, "MOST_ROWS_DENSE", 0)
+        monkeypatch.setattr(dual, "MAX_ROWS_DENSE", 0)
 
 
 @pytest.fixture

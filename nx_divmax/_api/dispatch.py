@@ -57,7 +57,7 @@ def check_partial_moves(network: Network, scale: Scale) -> None:
     if scale.categorical:
         raise DivmaxError(
             f"{option('alpha')} moves exposures part of the way, and nothing lies between "
-            f"categories. Leave {option('alpha')} out, or store the places as numbers."
+            f"categories. Leave {option('alpha')} out, or store the exposures as numbers."
         )
     if not scale.numeric:
         raise DivmaxError(

@@ -24,14 +24,14 @@ _MAX_RESIDUAL = 1e-7
 # The damping bounds the condition number by about 12, so this leaves a wide margin.
 _MAX_ITERATIONS = 100
 # Up to this many nodes, solving the dense system is far quicker than importing SciPy's solvers.
-_MOST_NODES_DENSE = 300
+_MAX_NODES_DENSE = 300
 
 
 def pagerank(adjacency: sp.csr_array) -> Floats:
     """Return scores that are proportional to those of `networkx.pagerank`."""
     degree = row_sums(adjacency)
     degree[degree == 0] = 1  # A node without ties then gets the lowest score, 1.
-    if len(degree) <= _MOST_NODES_DENSE:
+    if len(degree) <= _MAX_NODES_DENSE:
         system = np.diag(degree) - _DAMPING * adjacency.toarray()
         solution = np.linalg.solve(system, np.ones(len(degree)))
     else:

@@ -29,13 +29,13 @@ if TYPE_CHECKING:
 
 # Up to this many coefficients, HiGHS heeds a request to stop within a fraction of a second, so it
 # can run in a thread.
-_MOST_COEFFICIENTS_IN_THREAD = 10_000
+_MAX_COEFFICIENTS_IN_THREAD = 10_000
 # Up to this many cuts are all added at once, since they may help deeper in the search tree.
-_MOST_CUTS_ADDED_AT_ONCE = 1000
+_MAX_CUTS_ADDED_AT_ONCE = 1000
 # Each round of cuts tightens the relaxation, and costs another solve.
-_MOST_CUT_ROUNDS = 30
+_MAX_CUT_ROUNDS = 30
 # A cut that is violated by less than this is not worth its row.
-_LEAST_VIOLATION = 1e-4
+_MIN_VIOLATION = 1e-4
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,7 @@ def optimize(program: Program, receive: Callable[[Update], None], run: Run) -> N
     coefficients = program.rows.matrix.nnz
     if program.cuts is not None:
         coefficients += program.cuts.matrix.nnz
-    run_task(_solve, program, receive, run, large=coefficients > _MOST_COEFFICIENTS_IN_THREAD)
+    run_task(_solve, program, receive, run, large=coefficients > _MAX_COEFFICIENTS_IN_THREAD)
 
 
 def _solve(program: Program, send: Send[Update]) -> None:
@@ -167,12 +167,12 @@ def _solve_relaxation(highs: "Highs", program: Program, send: Send[Update]) -> t
     """Return the linear relaxation's bound and solution, after rounds of adding violated cuts."""
     rows = program.rows
     cuts = program.cuts
-    if cuts is not None and len(cuts.limit) <= _MOST_CUTS_ADDED_AT_ONCE:
+    if cuts is not None and len(cuts.limit) <= _MAX_CUTS_ADDED_AT_ONCE:
         _add_rows(highs, cuts)
         rows = Rows.stacked(rows, cuts)
         cuts = None
 
-    for _ in range(_MOST_CUT_ROUNDS):
+    for _ in range(_MAX_CUT_ROUNDS):
         _run_expecting(highs, "kOptimal")
         result = highs.getSolution()
         solution = np.array(result.col_value)
@@ -197,7 +197,7 @@ def _solve_relaxation(highs: "Highs", program: Program, send: Send[Update]) -> t
 def _most_violated(cuts: Rows, solution: Floats) -> Integers:
     """Return the positions of the violated cuts, worst first, and no more than one a variable."""
     violation = cuts.matrix @ solution - cuts.limit
-    violated = np.flatnonzero(violation > _LEAST_VIOLATION)
+    violated = np.flatnonzero(violation > _MIN_VIOLATION)
     worst_first = np.argsort(-violation[violated], kind="stable")
     return violated[worst_first[: len(solution)]]
 

@@ -44,9 +44,9 @@ _GRID = np.arange(1, 17) / 16
 # Each grid is as wide as one step of the grid before it.
 _GRID_WIDTHS = (40.0, 2.5, 0.16)
 # A norm counts as at least this, so that its logarithm is finite.
-_LEAST_NORM = 1e-300
+_MIN_NORM = 1e-300
 # Below about this logarithm, a distance would underflow.
-_LEAST_LOG_DISTANCE = -700.0
+_MIN_LOG_DISTANCE = -700.0
 # This share of the largest root's size is added to the bound, for the rounding of the recurrence.
 _ROUNDING_ALLOWANCE = 1e-12
 
@@ -61,14 +61,14 @@ def largest_eigenvalue_bound(
     run: Run,
     *,
     tolerance: float,
-    most_steps: int = 1000,
+    max_steps: int = 1000,
 ) -> float:
     """Return an upper bound on the eigenvalues of the symmetric operator `apply`.
 
     The steps end once the bound is within the share `tolerance` of the estimated eigenvalue.
     """
     recurrence = _single_start_recurrence(apply, size, run.rng)
-    return _bound(recurrence, size, run, tolerance=tolerance, margin=0.0, most_steps=most_steps)
+    return _bound(recurrence, size, run, tolerance=tolerance, margin=0.0, max_steps=max_steps)
 
 
 def least_shift_bound(
@@ -79,7 +79,7 @@ def least_shift_bound(
     *,
     tolerance: float,
     margin: float,
-    most_steps: int,
+    max_steps: int,
 ) -> float:
     """Return a t for which Diag(diagonal + t × scale) − matrix is positive semidefinite.
 
@@ -88,7 +88,7 @@ def least_shift_bound(
     """
     recurrence = _eight_start_recurrence(matrix, diagonal, scale, run.rng)
     return _bound(
-        recurrence, len(scale), run, tolerance=tolerance, margin=margin, most_steps=most_steps
+        recurrence, len(scale), run, tolerance=tolerance, margin=margin, max_steps=max_steps
     )
 
 
@@ -172,7 +172,7 @@ def _eight_start_recurrence(
 
 
 def _bound(
-    recurrence: Recurrence, size: int, run: Run, *, tolerance: float, margin: float, most_steps: int
+    recurrence: Recurrence, size: int, run: Run, *, tolerance: float, margin: float, max_steps: int
 ) -> float:
     """Take steps until the bound is close enough to the estimate, and return the bound."""
     steps = []
@@ -181,7 +181,7 @@ def _bound(
         diagonal_entries, norms = next(recurrence)
         steps.append((diagonal_entries, norms))
 
-        is_last = len(steps) >= most_steps or norms.max() < _BREAKDOWN_NORM
+        is_last = len(steps) >= max_steps or norms.max() < _BREAKDOWN_NORM
         interval = _STEPS_PER_CHECK * (1 + len(steps) // _STEPS_PER_LONGER_INTERVAL)
         if is_last or len(steps) % interval == 0:
             log_threshold = math.log(math.sqrt(size)) - math.log(RISK) / len(norms)
@@ -213,11 +213,11 @@ def _estimate_and_bound(
     largest_root = roots[-1]
 
     # Seek the least distance past the largest root at which Σ log(x − root) reaches this target.
-    target = np.log(np.maximum(norms, _LEAST_NORM)).sum() + log_threshold
+    target = np.log(np.maximum(norms, _MIN_NORM)).sum() + log_threshold
     # This distance certainly does, as every other root is even further away.
     log_distance = target / len(roots)
     for width in _GRID_WIDTHS:
-        trials = np.maximum(log_distance - width * _GRID, _LEAST_LOG_DISTANCE)
+        trials = np.maximum(log_distance - width * _GRID, _MIN_LOG_DISTANCE)
         distances_to_roots = np.add.outer(np.exp(trials), largest_root - roots)
         reaches_target = np.log(distances_to_roots).sum(axis=1) >= target
         log_distance = trials[reaches_target].min(initial=log_distance)

@@ -27,11 +27,11 @@ if TYPE_CHECKING:
     import cvxpy
 
 # SCS stops here even if it has not converged. The bound is then looser, but still valid.
-MOST_ITERATIONS = 10_000
+MAX_ITERATIONS = 10_000
 # The iterations of one stage. Fewer give bounds more often, and restart SCS more often.
 _ITERATIONS_PER_STAGE = 250
 # A stage that ends undecided is tried this often in all, each time with twice the iterations.
-_MOST_ATTEMPTS = 4
+_MAX_ATTEMPTS = 4
 # SCS's tolerance. It affects how tight a bound is, and not whether it holds.
 _ACCURACY = 1e-5
 # This is added to the time that is left, because SCS takes a limit of 0 for no limit.
@@ -61,16 +61,16 @@ class _Result(TypedDict):
 
 
 def solve_in_stages(
-    program: "cvxpy.Problem", run: Run, most_iterations: float = math.inf
+    program: "cvxpy.Problem", run: Run, max_iterations: float = math.inf
 ) -> Iterator[None]:
     """Solve the program, and yield after each stage with its values and multipliers set."""
     run.checkpoint("relaxation", 0)
     solver = _Solver(program)
-    total = int(min(most_iterations, MOST_ITERATIONS))
+    total = int(min(max_iterations, MAX_ITERATIONS))
 
     for done in range(0, total, _ITERATIONS_PER_STAGE):
         iterations = min(_ITERATIONS_PER_STAGE, total - done)
-        for attempt in range(_MOST_ATTEMPTS):
+        for attempt in range(_MAX_ATTEMPTS):
             run.checkpoint("relaxation", done / total)
             result = solver.iterate(iterations * 2**attempt, run)
             if result["info"]["status_val"] not in _UNDECIDED:

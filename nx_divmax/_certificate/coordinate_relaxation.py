@@ -55,7 +55,7 @@ _CURVATURE_PADDING_DIVISOR = 5
 
 # One separation adds at most this many triangles, as each costs as much as six ties.
 _NEW_TRIANGLES_PER_MOVE = 2
-_MOST_NEW_TRIANGLES = 200_000
+_MAX_NEW_TRIANGLES = 200_000
 
 # The eigenvalue bound's margin may widen the gap by this share, in return for fewer Lanczos steps.
 _MARGIN_SHARE = 0.08
@@ -165,12 +165,12 @@ class CoordinateRelaxation:
 
     def separate(self, run: Run) -> None:
         """Exchange the graph's triangles that are slack for some that are violated."""
-        most = min(_NEW_TRIANGLES_PER_MOVE * len(self.knapsack), _MOST_NEW_TRIANGLES)
+        most = min(_NEW_TRIANGLES_PER_MOVE * len(self.knapsack), _MAX_NEW_TRIANGLES)
         binding = self.triangles.binding()
         triangles = graph_triangles.with_violated(binding, self.ties, self.vectors, most, run)
         self.use_triangles(triangles)
 
-    def certify(self, fitting_sweeps: int, most_steps: int, run: Run) -> Certificate:
+    def certify(self, fitting_sweeps: int, max_steps: int, run: Run) -> Certificate:
         """Prove a bound on the Lagrangian, after sweeps that fit a copy of the vectors to it."""
         form = self.lagrangian()
         relaxed_signs, u = self._fit_dual(form, fitting_sweeps, run)
@@ -183,7 +183,7 @@ class CoordinateRelaxation:
         margin = min(_MARGIN_SHARE * gap / cost_of_shift, _WIDEST_MARGIN)
 
         guess = Guess(u=u, scale=scale, shift=self._shift, centre=relaxed_signs, margin=margin)
-        certificate = certify(form, guess, most_steps, run)
+        certificate = certify(form, guess, max_steps, run)
         self._shift = certificate.shift
         return certificate
 

@@ -12,9 +12,9 @@ from nx_divmax._model.knapsack import Knapsack
 # A move's own gain and priced cost, divided by this, give it a curvature even if it has no ties.
 _OWN_TERMS_DIVISOR = 100
 # No curvature is below this share of the largest move's own terms.
-_LEAST_RELATIVE_CURVATURE = 1e-12
+_MIN_RELATIVE_CURVATURE = 1e-12
 # This keeps the curvatures positive even if every term is 0.
-_LEAST_CURVATURE = 1e-100
+_MIN_CURVATURE = 1e-100
 # Being above 1, this leaves a decided move some mobility.
 _MOBILITY_OF_UNDECIDED = 1.1
 
@@ -23,8 +23,8 @@ def estimate_curvatures(knapsack: Knapsack, price: float) -> tuple[Floats, Float
     """Return each move's curvature from all its ties together, and from a typical one alone."""
     own_terms = np.abs(knapsack.gain) + price * knapsack.cost
     move_curvature = row_norms(knapsack.interplay) / 2 + own_terms / _OWN_TERMS_DIVISOR
-    move_curvature += _LEAST_RELATIVE_CURVATURE * own_terms.max()
-    move_curvature += _LEAST_CURVATURE
+    move_curvature += _MIN_RELATIVE_CURVATURE * own_terms.max()
+    move_curvature += _MIN_CURVATURE
 
     # Twins share the larger of their curvatures. The appended 0 is read where the twin is −1.
     twin_curvature = np.append(move_curvature, 0)[knapsack.twin]

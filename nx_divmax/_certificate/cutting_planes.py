@@ -14,7 +14,7 @@ _ROUNDS_PER_CERTIFICATE = 3
 _UPDATES_PER_ROUND = 2
 # A round adds at most this many triangles. More would tighten the bound sooner, but slow each step.
 _NEW_TRIANGLES_PER_MOVE = 6
-_MOST_NEW_TRIANGLES = 20_000
+_MAX_NEW_TRIANGLES = 20_000
 # Noise in each round lets the vectors leave the few axes that they have collapsed into.
 _ROUND_NOISE = 0.05
 # L-BFGS stops when a step promises less than this share of what the bound still has to fall.
@@ -24,10 +24,10 @@ _RELATIVE_TOLERANCE = 1e-5
 _FIRST_STEPS = 25
 # While accuracy is lacking, the steps grow by this factor, up to a limit.
 _STEPS_GROWTH = 1.5
-_MOST_STEPS = 200
+_MAX_STEPS = 200
 # The penalties then shrink by this factor, down to a limit, which makes each maximization easier.
 _PENALTY_DECAY = 0.7
-_LEAST_PENALTY_FACTOR = 0.1
+_MIN_PENALTY_FACTOR = 0.1
 # Fitting the vectors for a certificate gets this many times the steps, as it decides the bound.
 _FITTING_STEPS_FACTOR = 3
 
@@ -59,14 +59,14 @@ def tighter_certificates(
             is_hopeful = estimate - run.cutoff < patience * (last_estimate - estimate)
         else:
             # The inequalities suffice, and only the certificate has to catch up with the estimate.
-            is_hopeful = steps < _MOST_STEPS or bound - run.cutoff < patience * (last_bound - bound)
+            is_hopeful = steps < _MAX_STEPS or bound - run.cutoff < patience * (last_bound - bound)
         if not is_hopeful:
             return
 
         if bound - estimate > estimate - run.cutoff:
             # What is missing is accuracy rather than inequalities.
-            steps = min(int(steps * _STEPS_GROWTH), _MOST_STEPS)
-            penalty_factor = max(penalty_factor * _PENALTY_DECAY, _LEAST_PENALTY_FACTOR)
+            steps = min(int(steps * _STEPS_GROWTH), _MAX_STEPS)
+            penalty_factor = max(penalty_factor * _PENALTY_DECAY, _MIN_PENALTY_FACTOR)
         last_estimate = estimate
         last_bound = bound
 
@@ -80,7 +80,7 @@ def _cutting_round(
     run: Run,
 ) -> None:
     """Exchange slack triangles for violated ones, and adapt the vectors and multipliers to them."""
-    most = min(_NEW_TRIANGLES_PER_MOVE * len(relaxation.knapsack), _MOST_NEW_TRIANGLES)
+    most = min(_NEW_TRIANGLES_PER_MOVE * len(relaxation.knapsack), _MAX_NEW_TRIANGLES)
     relaxation.separate(most)
     relaxation.perturb(_ROUND_NOISE, run, rank)
     for _ in range(_UPDATES_PER_ROUND):

@@ -25,10 +25,10 @@ from nx_divmax._lib.threads import parallel_matvec
 from nx_divmax._model.run import Run
 
 # A Cholesky factorisation takes time in the cube of the rows, so larger functions go to Lanczos.
-MOST_ROWS_DENSE = 1500
+MAX_ROWS_DENSE = 1500
 
 # The search for a shift ends at these limits, if the bound keeps falling or stays infinite.
-_LEAST_SHIFT = 1e-9
+_MIN_SHIFT = 1e-9
 _LARGEST_SHIFT = 1e30
 # Its first step multiplies or divides the shift by this. Each step costs a factorisation.
 _FIRST_SHIFT_RATIO = 2.0
@@ -46,7 +46,7 @@ _SHIFT_TOLERANCE = 0.2
 # Less would cost many more steps of conjugate gradients.
 _EXTRA_SHIFT_SHARE = 0.1
 # It is also raised by this amount, so that H is definite even if the shift is 0.
-_LEAST_EXTRA_SHIFT = 1e-5
+_MIN_EXTRA_SHIFT = 1e-5
 # Conjugate gradients end once the residual adds only this share of what the extra shift can cost.
 _RESIDUAL_SHARE = 0.1
 
@@ -111,26 +111,30 @@ class Certificate:
     factor: Floats | None = None
 
     def bounds_if_forced(self) -> tuple[Floats, Floats] | None:
-        """Return the bounds for each z_i = −1 and for each z_i = 1, or None without a factor.
-
-        With z_i = t, the identity's last term is at least (t − m_i)² / (H⁻¹)_ii.
-        """
-        if self.factor is None or self.centre is None:
+        """Return the bounds for each z_i = −1 and for each z_i = 1, or None without a factor."""
+        if self.centre is None:
             return None
+        distances = np.abs(np.subtract.outer(self.centre, (-1, 1)))
+        bounds = self.bound - self.losses(distances)
+        return bounds[:, 0], bounds[:, 1]
+
+    def losses(self, distances: Floats) -> Floats:
+        """Return what the bound loses if z_i must lie at each distance in row i from m_i.
+
+        With z_i = t, the identity's last term is at least |t − m_i|² / (H⁻¹)_ii.
+        """
+        assert self.factor is not None
         inverse_factor, _ = scipy.linalg.lapack.dtrtri(self.factor, lower=True)
         inverse_diagonal = np.einsum("ij,ij->j", inverse_factor, inverse_factor)
 
-        bounds = []
-        for sign in (-1, 1):
-            distance = np.maximum(np.abs(sign - self.centre) - _CENTRE_ALLOWANCE, 0)
-            bounds.append(self.bound - _DEDUCTED_SHARE * distance**2 / inverse_diagonal)
-        return bounds[0], bounds[1]
+        safe_distances = np.maximum(distances - _CENTRE_ALLOWANCE, 0)
+        return _DEDUCTED_SHARE * safe_distances**2 / inverse_diagonal[:, None]
 
 
-def certify(form: Quadratic, guess: Guess, most_steps: int, run: Run) -> Certificate:
-    """Prove a bound on the form. `most_steps` limits the iterative methods that large ones need."""
-    if len(guess.u) > MOST_ROWS_DENSE:
-        return _certify_by_lanczos(form, guess, most_steps, run)
+def certify(form: Quadratic, guess: Guess, max_steps: int, run: Run) -> Certificate:
+    """Prove a bound on the form. `max_steps` limits the iterative methods that large ones need."""
+    if len(guess.u) > MAX_ROWS_DENSE:
+        return _certify_by_lanczos(form, guess, max_steps, run)
     return _certify_by_cholesky(form, guess, run)
 
 
@@ -149,7 +153,7 @@ def _certify_by_cholesky(form: Quadratic, guess: Guess, run: Run) -> Certificate
     ratio = _FIRST_SHIFT_RATIO
 
     # If H is definite already, a smaller shift may do.
-    while best.bound < math.inf and best.shift > _LEAST_SHIFT:
+    while best.bound < math.inf and best.shift > _MIN_SHIFT:
         trial = attempt(best.shift / ratio)
         if trial.bound >= best.bound:
             break
@@ -195,7 +199,7 @@ def _factorise(form: Quadratic, negated_matrix: Floats, u: Floats, shift: float)
     return Certificate(bound=_finite_or_infinity(bound), shift=shift, centre=centre, factor=factor)
 
 
-def _certify_by_lanczos(form: Quadratic, guess: Guess, most_steps: int, run: Run) -> Certificate:
+def _certify_by_lanczos(form: Quadratic, guess: Guess, max_steps: int, run: Run) -> Certificate:
     """Shift the guess past an eigenvalue bound, so that H is definite, and bound aᵀH⁻¹a."""
     assert not form.left.any(), "only the dense path takes a product"
     semidefinite_shift = least_shift_bound(
@@ -205,20 +209,20 @@ def _certify_by_lanczos(form: Quadratic, guess: Guess, most_steps: int, run: Run
         run,
         tolerance=_SHIFT_TOLERANCE,
         margin=guess.margin,
-        most_steps=most_steps,
+        max_steps=max_steps,
     )
-    extra_shift = _EXTRA_SHIFT_SHARE * abs(semidefinite_shift) + _LEAST_EXTRA_SHIFT
+    extra_shift = _EXTRA_SHIFT_SHARE * abs(semidefinite_shift) + _MIN_EXTRA_SHIFT
     shift = max(semidefinite_shift, 0.0) + extra_shift
     u = guess.u + shift * guess.scale
 
-    inverse_term = _bound_inverse_term(form, u, guess, extra_shift, most_steps, run)
+    inverse_term = _bound_inverse_term(form, u, guess, extra_shift, max_steps, run)
     inverse_term *= 1 + _INVERSE_ALLOWANCE
     bound = form.constant + float(u.sum()) + inverse_term + _summing_allowance(form, u)
     return Certificate(bound=_finite_or_infinity(bound), shift=shift)
 
 
 def _bound_inverse_term(
-    form: Quadratic, u: Floats, guess: Guess, extra_shift: float, most_steps: int, run: Run
+    form: Quadratic, u: Floats, guess: Guess, extra_shift: float, max_steps: int, run: Run
 ) -> float:
     """Return an upper bound on bᵀH⁻¹b, where b = a / 2.
 
@@ -238,7 +242,7 @@ def _bound_inverse_term(
     residual = b - u * y + multiply(y)
     direction = residual / scale
     squared_norm = np.vdot(residual, direction)
-    for _ in range(most_steps):
+    for _ in range(max_steps):
         run.checkpoint()
         if squared_norm / extra_shift <= tolerance:
             break

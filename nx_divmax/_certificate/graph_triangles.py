@@ -17,9 +17,9 @@ from .triangles import Triangles
 from .vectors import Vectors
 
 # Every triangle slows the sweeps, so one that is violated by less than this is left out.
-_LEAST_VIOLATION = 0.1
+_MIN_VIOLATION = 0.1
 # Trying only so many third corners for each tie keeps the search linear on dense graphs.
-_MOST_THIRD_CORNERS = 100
+_MAX_THIRD_CORNERS = 100
 
 
 def with_violated(
@@ -38,7 +38,7 @@ def with_violated(
         run.checkpoint()
         _find_third_corners(ties, signed_products, entry_to, violation, third_entry, first, last)
 
-    found = np.flatnonzero(violation > _LEAST_VIOLATION)
+    found = np.flatnonzero(violation > _MIN_VIOLATION)
     if len(found) > most:
         importance = violation[found] * np.abs(ties.coupling[found])
         found = found[np.argpartition(-importance, most)[:most]]
@@ -94,8 +94,8 @@ def _find_third_corners(
                 continue
 
             # If j has too many ties to try, each i tries a different stretch of them.
-            start = indptr[j] + i % max(degree - _MOST_THIRD_CORNERS + 1, 1)
-            for jk in range(start, start + min(degree, _MOST_THIRD_CORNERS)):
+            start = indptr[j] + i % max(degree - _MAX_THIRD_CORNERS + 1, 1)
+            for jk in range(start, start + min(degree, _MAX_THIRD_CORNERS)):
                 ik = entry_to[indices[jk]]
                 if ik >= begin:  # A lower entry is left over from an earlier row.
                     excess = -1 - signed_products[ij] - signed_products[jk] - signed_products[ik]

@@ -30,7 +30,7 @@ def maximize(
     evaluate: Callable[[Floats, Floats], float],
     start: Floats,
     curvature: Floats,
-    most_evaluations: int,
+    max_evaluations: int,
     tolerance: float,
     run: Run,
 ) -> tuple[Floats, int]:
@@ -38,7 +38,7 @@ def maximize(
 
     `evaluate(vectors, gradient)` returns the value, and fills in the gradient's part tangent to the
     spheres. Its last call is with the vectors that are returned. No step begins after
-    `most_evaluations`, or if it promises an increase of less than `tolerance`.
+    `max_evaluations`, or if it promises an increase of less than `tolerance`.
     """
     # These are ring buffers of what is usually written s, y and s·y.
     steps = np.empty((_MEMORY, start.size))
@@ -54,7 +54,7 @@ def maximize(
 
     value = evaluate(vectors, gradient)
     evaluations = 1
-    while evaluations < most_evaluations:
+    while evaluations < max_evaluations:
         slope = _find_direction(
             gradient, curvature, steps, gradient_changes, products, stored, direction
         )

@@ -25,7 +25,7 @@ from . import dual, lagrangian_terms, lbfgs
 from .curvature import estimate_curvatures, mobility
 from .dual import Certificate, Guess, Quadratic, certify
 from .iterate import Iterate
-from .triangles import MOST_PIVOTS
+from .triangles import MAX_PIVOTS
 
 # Each penalty is a multiple of the objective's own curvature along that kind of constraint.
 # A higher one enforces the constraint sooner, but makes each maximization harder.
@@ -52,7 +52,7 @@ _WORK_PER_VECTOR = 30
 # A separation costs this for each entry, and for each pair of pivots.
 _WORK_PER_PAIR = 300
 # A certificate costs a quarter of the cube of its rows, of which at most this many are counted.
-_MOST_ROWS_COUNTED = 1500
+_MAX_ROWS_COUNTED = 1500
 # Each kind of call also has a fixed cost.
 _EVALUATION_OVERHEAD = 50_000
 _SEPARATION_OVERHEAD = 2_000_000
@@ -181,7 +181,7 @@ class LbfgsRelaxation:
         This does nothing if the price has an upper limit, as the bound must then hold for sets that
         are too dear. It also does nothing on a large knapsack, as products need the Cholesky check.
         """
-        is_small = len(self.knapsack) <= dual.MOST_ROWS_DENSE
+        is_small = len(self.knapsack) <= dual.MAX_ROWS_DENSE
         has_products = len(self.state.prices) > 1
         if is_small and not has_products and self.highest_price == math.inf:
             prices = np.append(self.state.prices, np.zeros(2 * len(self.knapsack)))
@@ -194,15 +194,15 @@ class LbfgsRelaxation:
         triangles = binding.with_violated(self.state.vectors, matrix, self.doubt, most)
         self.state = replace(self.state, triangles=triangles)
 
-        pivots = min(len(self.knapsack), MOST_PIVOTS)
+        pivots = min(len(self.knapsack), MAX_PIVOTS)
         self.work += _WORK_PER_PAIR * (matrix.nnz + pivots**2) + _SEPARATION_OVERHEAD
 
-    def perturb(self, noise: float, run: Run, least_rank: int = 0) -> None:
-        """Add noise to the vectors, and widen them if they have fewer axes than `least_rank`."""
-        rank = max(least_rank, self.state.vectors.shape[1])
+    def perturb(self, noise: float, run: Run, min_rank: int = 0) -> None:
+        """Add noise to the vectors, and widen them if they have fewer axes than `min_rank`."""
+        rank = max(min_rank, self.state.vectors.shape[1])
         self.state = self.state.perturbed(rank, noise, run)
 
-    def certify(self, steps: int, run: Run, most_lanczos_steps: int = 500) -> Certificate:
+    def certify(self, steps: int, run: Run, max_lanczos_steps: int = 500) -> Certificate:
         """Prove a bound on the Lagrangian, after `steps` that fit a copy of the vectors to it."""
         fitted = copy(self)
         if len(self.state.triangles):
@@ -221,10 +221,10 @@ class LbfgsRelaxation:
             shift=self.state.shift,
             centre=relaxed_signs,
         )
-        certificate = certify(form, guess, most_lanczos_steps, run)
+        certificate = certify(form, guess, max_lanczos_steps, run)
         self.state = replace(self.state, shift=certificate.shift)
 
-        rows_counted = min(len(self.knapsack), _MOST_ROWS_COUNTED)
+        rows_counted = min(len(self.knapsack), _MAX_ROWS_COUNTED)
         self.work = fitted.work + rows_counted**3 // 4 + _CERTIFICATE_OVERHEAD
         return certificate
 

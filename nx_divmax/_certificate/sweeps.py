@@ -64,11 +64,11 @@ _NEARLY_ACTIVE = np.float32(0.25)
 # The curvature across is summed over all axes. At most about this share of it lies along one.
 _LARGEST_AXIS_SHARE = 0.6
 # A vector whose squared norm is below this has no direction in single precision.
-_LEAST_SQUARED_NORM = np.float32(1e-35)
+_MIN_SQUARED_NORM = np.float32(1e-35)
 # Adding this keeps unused axes from decaying to subnormal numbers, which are very slow.
 _SUBNORMAL_GUARD = 1e-15
 # Within this squared distance of the anchor's axis, the direction toward the anchor is unclear.
-_LEAST_SQUARED_SINE = np.float32(1e-4)
+_MIN_SQUARED_SINE = np.float32(1e-4)
 
 
 class _Updated(NamedTuple):
@@ -121,7 +121,7 @@ def sweep(
         updated = _Updated(np.uint64(first), np.uint64(row - first), np.uint64(offset))
         own = load(vectors, row)
         relaxed_sign = vectors[row, 0]
-        squared_sine = np.fmax(_ONE - relaxed_sign * relaxed_sign, _ZERO) + _LEAST_SQUARED_SINE
+        squared_sine = np.fmax(_ONE - relaxed_sign * relaxed_sign, _ZERO) + _MIN_SQUARED_SINE
 
         if len(ties.plus_multipliers):
             gradient, anchor_weight, curvature_across, curvature_toward = _constrained_tie_terms(
@@ -323,7 +323,7 @@ def _newton_step(
 
     new = gradient + curvature * own
     squared_norm = dot(new, new)
-    if squared_norm > _LEAST_SQUARED_NORM:
+    if squared_norm > _MIN_SQUARED_NORM:
         return new * (1 / np.sqrt(squared_norm)) + _SUBNORMAL_GUARD
     return own
 

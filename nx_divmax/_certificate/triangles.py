@@ -15,9 +15,9 @@ from nx_divmax._lib.jit import compiled_vectorised
 from nx_divmax._model.knapsack import Knapsack
 
 # Only this many moves are tried as third corners. The search takes time in their cube.
-MOST_PIVOTS = 160
+MAX_PIVOTS = 160
 # Every triangle slows the relaxation, so one that is violated by less than this is left out.
-_LEAST_VIOLATION = 0.003
+_MIN_VIOLATION = 0.003
 # A nearly decided move copies the anchor, so a pivot needs this many times its violation.
 _ADVANTAGE_OVER_ANCHOR = 1.5
 # When violated triangles are ranked, one through the anchor counts this many times.
@@ -137,7 +137,7 @@ class Triangles:
         and its third corner is a pivot or the anchor.
         """
         anchor = len(doubt)
-        pivots = np.argsort(-doubt, kind="stable")[:MOST_PIVOTS]
+        pivots = np.argsort(-doubt, kind="stable")[:MAX_PIVOTS]
         pairs = _candidate_pairs(interplay, pivots)
         thirds = np.append(anchor, pivots)
         products = vectors @ vectors[thirds].T
@@ -147,7 +147,7 @@ class Triangles:
         best_third = np.empty((len(pairs), 2), dtype=np.int64)
         _find_third_corners(pairs, vectors, products, violation, best_third)
 
-        found = np.flatnonzero(violation > _LEAST_VIOLATION)
+        found = np.flatnonzero(violation > _MIN_VIOLATION)
         has_anchor = best_third.ravel()[found] == 0
         importance = violation.ravel()[found] * np.where(has_anchor, _ANCHOR_IMPORTANCE, 1)
         chosen = found[np.argsort(-importance, kind="stable")[:most]]
@@ -218,7 +218,7 @@ def _find_third_corners(
             worst = abs(products[i, 0] + sign * products[j, 0]) - allowed
             best_third[pair, is_minus] = 0
 
-            to_beat = allowed + max(_ADVANTAGE_OVER_ANCHOR * worst, 0.0) + _LEAST_VIOLATION
+            to_beat = allowed + max(_ADVANTAGE_OVER_ANCHOR * worst, 0.0) + _MIN_VIOLATION
             if to_beat < 2:  # No overlap exceeds 2.
                 for k in range(1, products.shape[1]):
                     overlap = abs(products[i, k] + sign * products[j, k])

@@ -25,7 +25,7 @@ PHASES = 12
 # A task has at least this many entries, as fewer would not repay waking a thread.
 ENTRIES_PER_TASK = 80_000
 # More tasks in a phase could use more cores, but would read more old vectors.
-_MOST_TASKS = 8
+_MAX_TASKS = 8
 # A row's curvature grows by this share of its couplings to its phase's other tasks.
 # Below a half, two neighbours that are updated at the same time oscillate.
 _DAMPING = 0.6
@@ -133,7 +133,7 @@ class Vectors:
 def _tasks_per_phase(entries: int) -> int:
     """Return a power of two, which keeps the usual numbers of cores evenly busy."""
     worthwhile = entries // (PHASES * ENTRIES_PER_TASK)
-    tasks = min(max(worthwhile, 1), _MOST_TASKS)
+    tasks = min(max(worthwhile, 1), _MAX_TASKS)
     return 2 ** (tasks.bit_length() - 1)
 
 

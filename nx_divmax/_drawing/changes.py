@@ -43,7 +43,7 @@ _RING_LAYER = 2.1
 _CHANGED_NODE_LAYER = 2.2
 
 # Beyond this many edges, they grow thinner and paler, so that they do not merge into a blot.
-_MOST_EDGES_AT_FULL_INK = 100
+_MAX_EDGES_AT_FULL_INK = 100
 # They fade with this power of their number.
 _FADING_EXPONENT = 0.36
 _EDGE_OPACITY = 0.85
@@ -178,7 +178,7 @@ def _draw_edges(ax: "Axes", scene: Scene, xy: Floats, exposure: Floats) -> None:
     if not edges.nnz:
         return
     contrast = scene.palette.contrast(exposure[edges.row], exposure[edges.col])
-    ink = min(1.0, (_MOST_EDGES_AT_FULL_INK / edges.nnz) ** _FADING_EXPONENT)
+    ink = min(1.0, (_MAX_EDGES_AT_FULL_INK / edges.nnz) ** _FADING_EXPONENT)
 
     rgb = np.array(EDGE_ALIKE) + contrast[:, None] * np.subtract(EDGE_ACROSS, EDGE_ALIKE)
     opacity = np.full(edges.nnz, _EDGE_OPACITY * ink)

@@ -75,7 +75,7 @@ class Layout(NamedTuple):
 
 
 def lay_out(
-    part: Part, directions: Floats, degree: Integers, least_radius: Floats | float = 0.0
+    part: Part, directions: Floats, degree: Integers, min_radius: Floats | float = 0.0
 ) -> Layout:
     """Place a part's nodes, with room for rings around the changed ones, the same every time.
 
@@ -83,17 +83,17 @@ def lay_out(
     a palette gives, and stays near it unless its edges pull it away. Its `degree` decides its
     size.
     """
-    radius = np.maximum(_disc_radii(degree), least_radius)
+    radius = np.maximum(_disc_radii(degree), min_radius)
     outer_radius = radius.copy()
     outer_radius[part.changed] = ring_radii(radius[part.changed])
     return Layout(_arrange(part.edges, directions, outer_radius), radius)
 
 
-def fit_layout(xy: Floats, degree: Integers, least_radius: Floats | float = 0.0) -> Layout:
+def fit_layout(xy: Floats, degree: Integers, min_radius: Floats | float = 0.0) -> Layout:
     """Fit given positions into the panel, and find radii that suit them."""
     xy = _fit_to_panel(xy)
     radius = _fit_radii(xy, _disc_radii(degree))
-    return Layout(xy, np.maximum(radius, least_radius))
+    return Layout(xy, np.maximum(radius, min_radius))
 
 
 def sizing_degrees(part: Part, degree: Integers) -> Integers:

@@ -31,9 +31,9 @@ _SWATCH_RADIUS_PER_CELL = 0.38
 # Its centre is this many radii from the table, and from its name.
 _SWATCH_GAP_PER_RADIUS = 1.6
 # Up to this many sides, a cell has room for its figure and a row for its name.
-_MOST_SIDES_WITH_FIGURES = 6
+_MAX_SIDES_WITH_FIGURES = 6
 # Of more sides than this, cells would be too small to see, so only the largest are shown.
-_MOST_SIDES = 20
+_MAX_SIDES = 20
 _LONGEST_NAME = 12
 # Without figures, a key shows the shades of these shares of the largest cell.
 _KEY_SHARES = np.array([1, 0.3, 0.1, 0.01])
@@ -57,7 +57,7 @@ def draw_mixing(ax: "Axes", mixing: Mixing, palette: Palette, left: float, title
     )
 
     table_left = centre - min(_TABLE_SIZE, len(sides) * _LARGEST_CELL) / 2
-    if len(sides) <= _MOST_SIDES_WITH_FIGURES:
+    if len(sides) <= _MAX_SIDES_WITH_FIGURES:
         table_left += _SHIFT_FOR_NAMES
     total = np.tril(mixing.before).sum()
     largest_share = max(mixing.before.max(), mixing.after.max()) / total
@@ -72,14 +72,14 @@ def draw_mixing(ax: "Axes", mixing: Mixing, palette: Palette, left: float, title
         _draw_cells(ax, shares, largest_share, corner)
         _draw_sides(ax, sides, palette, corner)
 
-    if len(sides) > _MOST_SIDES_WITH_FIGURES:
+    if len(sides) > _MAX_SIDES_WITH_FIGURES:
         _draw_key(ax, largest_share, x=table_left + _TABLE_SIZE)
 
 
 def _heaviest_sides(mixing: Mixing) -> list[int]:
-    """Return the places in `mixing.sides` of those that the tables have room for."""
+    """Return the positions in `mixing.sides` of those that the tables have room for."""
     weight = (mixing.before + mixing.after).sum(axis=1)
-    return sorted(np.argsort(-weight, kind="stable")[:_MOST_SIDES].tolist())
+    return sorted(np.argsort(-weight, kind="stable")[:_MAX_SIDES].tolist())
 
 
 def _cell_size(side_count: int) -> float:
@@ -99,7 +99,7 @@ def _draw_cells(ax: "Axes", shares: Floats, largest_share: float, corner: Floats
     centres = corner + size * np.column_stack([columns + 0.5, -rows - 0.5])
     shades = _shades(shares[rows, columns] / largest_share)
     _draw_squares(ax, centres, size, shades)
-    if len(shares) > _MOST_SIDES_WITH_FIGURES:
+    if len(shares) > _MAX_SIDES_WITH_FIGURES:
         return
     for (x, y), share, shade in zip(centres, shares[rows, columns], shades, strict=True):
         write(ax, x, y, _figure(share), ha="center", color=text_colour_on(shade), **_SMALL_TEXT)
@@ -125,7 +125,7 @@ def _draw_sides(ax: "Axes", sides: list[int], palette: Palette, corner: Floats) 
         swatches = node_patches(centres, radii, palette.colours(exposure), palette.shapes(exposure))
         ax.add_collection(swatches, autolim=False)
 
-    if len(sides) <= _MOST_SIDES_WITH_FIGURES:
+    if len(sides) <= _MAX_SIDES_WITH_FIGURES:
         for (x, y), side in zip(beside, sides, strict=True):
             name = shortened(palette.side_names[side], _LONGEST_NAME)
             write(ax, x - gap, y, name, ha="right", color=INK, **_SMALL_TEXT)

@@ -9,10 +9,10 @@ from nx_divmax._lib.arrays import Floats, Integers
 from .part import LARGEST_CHANGES
 
 # All names are written on the discs if they are this few and this short.
-_MOST_MARKED_NODES = 60
+_MAX_MARKED_NODES = 60
 _LONGEST_MARK = 2
 # Failing that, all names are written under the discs if they are this few and this short.
-_MOST_LABELLED_NODES = 20
+_MAX_LABELLED_NODES = 20
 _LONGEST_LABEL = 14
 # Failing that too, the largest changes are numbered, and named in a caption. That takes two lines
 # if it has more characters than this.
@@ -27,7 +27,7 @@ class Naming(NamedTuple):
     labels: dict[int, str]
     captions: list[str]
 
-    def least_radii(self, node_count: int) -> Floats:
+    def min_radii(self, node_count: int) -> Floats:
         """Return the radius that each node needs for the longest mark, or 0 if it has none."""
         longest = max(map(len, self.marks.values()), default=0)
         radius = np.zeros(node_count)
@@ -38,9 +38,9 @@ class Naming(NamedTuple):
 def name_nodes(names: list[str], changed: Integers) -> Naming:
     """Show all names if they fit, and else number the largest changes and name those below."""
     longest = max(map(len, names), default=0)
-    if len(names) <= _MOST_MARKED_NODES and longest <= _LONGEST_MARK:
+    if len(names) <= _MAX_MARKED_NODES and longest <= _LONGEST_MARK:
         return Naming(marks=dict(enumerate(names)), labels={}, captions=[])
-    if len(names) <= _MOST_LABELLED_NODES and longest <= _LONGEST_LABEL:
+    if len(names) <= _MAX_LABELLED_NODES and longest <= _LONGEST_LABEL:
         return Naming(marks={}, labels=dict(enumerate(names)), captions=[])
 
     numbered = changed[:LARGEST_CHANGES].tolist()

@@ -27,7 +27,7 @@ GRADIENT_STOPS = {-1.0: BLUE, -0.5: "#92c5de", 0.0: _PALE, 0.5: "#f7b799", 1.0: 
 # The colour of the sides that are left over when all colours and shapes are used.
 _OTHER_SIDES = "#8c8c8c"
 # The legend names every exposure on a line if there are at most this many different ones.
-_MOST_LEVELS = 7
+_MAX_LEVELS = 7
 # Otherwise it names this many, evenly spaced.
 _EVEN_LEVELS = 5
 
@@ -101,7 +101,7 @@ def palette_for(before: Floats, after: Floats, scale: Scale, reading: Reading) -
     if isinstance(scale, Categories):
         return _swatches(before.astype(int), distinct.astype(int), scale, reading)
 
-    levels = distinct if len(distinct) <= _MOST_LEVELS else np.linspace(-1, 1, _EVEN_LEVELS)
+    levels = distinct if len(distinct) <= _MAX_LEVELS else np.linspace(-1, 1, _EVEN_LEVELS)
     names = {level: level_name(level, scale, reading) for level in levels.tolist()}
     signs = np.unique(scale.side_of(distinct)).tolist()
     side_names = {sign: _sign_name(sign, distinct, scale, reading) for sign in signs}

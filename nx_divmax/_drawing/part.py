@@ -32,8 +32,8 @@ def fair_part(
     side: Integers,
     changed_rows: Integers,
     *,
-    most_nodes: int,
-    most_edges: int,
+    max_nodes: int,
+    max_edges: int,
 ) -> Part:
     """Return all nodes with edges and all edges, or as many as the limits allow.
 
@@ -46,13 +46,13 @@ def fair_part(
     changed_rows = changed_rows[has_edges[changed_rows]]
 
     rows = np.flatnonzero(has_edges)
-    if len(rows) > most_nodes:
-        largest = changed_rows[: min(LARGEST_CHANGES, most_nodes)]
+    if len(rows) > max_nodes:
+        largest = changed_rows[: min(LARGEST_CHANGES, max_nodes)]
         stratum = _strata(side, changed_rows)
-        quota = _quotas(stratum[rows], stratum[largest], most_nodes)
+        quota = _quotas(stratum[rows], stratum[largest], max_nodes)
         rows = _grow(adjacency, stratum, quota, largest, random)
 
-    edges = _sample_edges(adjacency[rows][:, rows], most_edges, random)
+    edges = _sample_edges(adjacency[rows][:, rows], max_edges, random)
     changed = np.searchsorted(rows, changed_rows[np.isin(changed_rows, rows)])
     return Part(rows=rows, edges=edges, changed=changed)
 
@@ -74,29 +74,29 @@ def _strata(side: Integers, changed_rows: Integers) -> Integers:
 
 
 def _quotas(strata: Integers, forced_strata: Integers, total: int) -> Integers:
-    """Share out `total` places among the strata of these nodes, with room for the forced ones."""
+    """Share out `total` seats among the strata of these nodes, with room for the forced ones."""
     side_count = strata.max() // 2 + 1
     sizes = np.bincount(strata, minlength=2 * side_count).reshape(side_count, 2)
     forced = np.bincount(forced_strata, minlength=2 * side_count)[1::2]
     side_sizes = sizes.sum(axis=1)
     changed_sizes = sizes[:, 1]
 
-    places = _apportion(total, side_sizes, least=forced, most=side_sizes)
-    least_changed = np.maximum(forced, places - sizes[:, 0])
-    most_changed = np.minimum(changed_sizes, places)
+    seats = _apportion(total, side_sizes, least=forced, most=side_sizes)
+    least_changed = np.maximum(forced, seats - sizes[:, 0])
+    most_changed = np.minimum(changed_sizes, seats)
     fair_changes = round(total * changed_sizes.sum() / len(strata))
     changes = int(np.clip(fair_changes, least_changed.sum(), most_changed.sum()))
-    changed_places = _apportion(changes, changed_sizes, least=least_changed, most=most_changed)
-    return np.column_stack([places - changed_places, changed_places]).ravel()
+    changed_seats = _apportion(changes, changed_sizes, least=least_changed, most=most_changed)
+    return np.column_stack([seats - changed_seats, changed_seats]).ravel()
 
 
 def _apportion(total: int, sizes: Integers, *, least: Integers, most: Integers) -> Integers:
-    """Share out places in proportion to `sizes`, one at a time, by Sainte-Laguë's rule."""
-    places = least.copy()
-    for _ in range(total - places.sum()):
-        claim = np.where(places < most, sizes / (2 * places + 1), -1)
-        places[claim.argmax()] += 1
-    return places
+    """Share out seats in proportion to `sizes`, one at a time, by Sainte-Laguë's rule."""
+    seats = least.copy()
+    for _ in range(total - seats.sum()):
+        claim = np.where(seats < most, sizes / (2 * seats + 1), -1)
+        seats[claim.argmax()] += 1
+    return seats
 
 
 def _grow(
@@ -147,15 +147,15 @@ def _draw_nodes(
 
 
 def _sample_edges(
-    subgraph: sp.csr_array, most_edges: int, random: np.random.RandomState
+    subgraph: sp.csr_array, max_edges: int, random: np.random.RandomState
 ) -> sp.coo_array:
     """Return random edges. Those of a random spanning forest are preferred, to strand no node."""
     edges = sp.coo_array(sp.triu(subgraph))
     kept = random.permutation(edges.nnz)
-    if edges.nnz > most_edges:
+    if edges.nnz > max_edges:
         in_forest = _in_first_forest(edges.row[kept], edges.col[kept], edges.shape[0])
         forest_first = np.argsort(~in_forest, kind="stable")
-        kept = kept[np.sort(forest_first[:most_edges])]
+        kept = kept[np.sort(forest_first[:max_edges])]
     return sp.coo_array((edges.data[kept], (edges.row[kept], edges.col[kept])), shape=edges.shape)
 
 

@@ -13,7 +13,7 @@ import scipy.sparse as sp
 from nx_divmax._lib.arrays import Floats
 
 # The exact sum takes time and memory that are quadratic in the nodes.
-_MOST_NODES_SUMMED_EXACTLY = 1000
+_MAX_NODES_SUMMED_EXACTLY = 1000
 # This is added to squared distances, so that repulsion stays finite.
 _SOFTENING = 1e-3
 # The points along each axis of the grid. More resolve finer clusters and take longer.
@@ -26,7 +26,7 @@ _CORNERS = np.array([[0, 0], [0, 1], [1, 0], [1, 1]])
 
 def repulsion(xy: Floats, mass: Floats) -> Floats:
     """Return the force on each node. `mass` is a column."""
-    if len(xy) <= _MOST_NODES_SUMMED_EXACTLY:
+    if len(xy) <= _MAX_NODES_SUMMED_EXACTLY:
         return exact_repulsion(xy, mass)
     return grid_repulsion(xy, mass)
 

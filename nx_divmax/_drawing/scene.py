@@ -29,14 +29,14 @@ from .positions import Positions, given_positions, stored_positions
 from .style import display_name
 
 # If more nodes than this have edges, their discs would be too small, so only a part is drawn.
-MOST_NODES = 1500
+MAX_NODES = 1500
 # Of more edges than this a random sample is drawn, which limits the time and the size of the file.
-MOST_EDGES = 20_000
+MAX_EDGES = 20_000
 # A part has this many nodes, and at most this many edges, so that single ones can be made out.
 NODES_IN_A_PART = 800
 EDGES_IN_A_PART = 4000
 # More edges than this cannot be judged by eye, so their weight is also given in tables.
-_MOST_EDGES_WITHOUT_MIXING = 200
+_MAX_EDGES_WITHOUT_MIXING = 200
 
 # The graph's index may differ from the result's `index_before` by this share, for rounding.
 _INDEX_TOLERANCE = 1e-6
@@ -106,7 +106,7 @@ def compose(
     if is_stored:
         captions.append("The layout is the one stored with the nodes.")
 
-    needs_mixing = adjacency.nnz // 2 > _MOST_EDGES_WITHOUT_MIXING
+    needs_mixing = adjacency.nnz // 2 > _MAX_EDGES_WITHOUT_MIXING
     return Scene(
         xy=layout.xy,
         radius=layout.radius,
@@ -126,13 +126,13 @@ def compose(
 
 def part_to_draw(adjacency: sp.csr_array, side: Integers, changed_rows: Integers) -> Part:
     """Return all nodes with edges if they fit in a picture, and else a fair part of them."""
-    all_fit = np.count_nonzero(np.diff(adjacency.indptr)) <= MOST_NODES
+    all_fit = np.count_nonzero(np.diff(adjacency.indptr)) <= MAX_NODES
     return fair_part(
         adjacency,
         side,
         changed_rows,
-        most_nodes=MOST_NODES if all_fit else NODES_IN_A_PART,
-        most_edges=MOST_EDGES if all_fit else EDGES_IN_A_PART,
+        max_nodes=MAX_NODES if all_fit else NODES_IN_A_PART,
+        max_edges=MAX_EDGES if all_fit else EDGES_IN_A_PART,
     )
 
 
@@ -152,13 +152,13 @@ def place(
     nodes = [network.nodes[row] for row in part.rows.tolist()]
     naming = name_nodes([display_name(names.get(node, node)) for node in nodes], part.changed)
     sizing_degree = sizing_degrees(part, degree)
-    least_radius = naming.least_radii(len(nodes))
+    min_radius = naming.min_radii(len(nodes))
 
     xy = _stored_layout(network, part.rows, stored) if pos is None else given_positions(pos, nodes)
     if xy is None or not nodes:
-        layout = lay_out(part, directions, sizing_degree, least_radius)
+        layout = lay_out(part, directions, sizing_degree, min_radius)
         return Placing(layout, naming, is_stored=False)
-    return Placing(fit_layout(xy, sizing_degree, least_radius), naming, is_stored=pos is None)
+    return Placing(fit_layout(xy, sizing_degree, min_radius), naming, is_stored=pos is None)
 
 
 def _read_result(G: Any, result: DiversityResult) -> _States:

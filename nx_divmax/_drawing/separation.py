@@ -12,13 +12,13 @@ _SEPARATION_ROUNDS = 60
 _DISC_CLEARANCE = 1.35
 _EDGE_CLEARANCE = 1.3
 # Beyond this product of nodes and edges, there is no room to keep nodes clear of edges.
-_MOST_NODES_TIMES_EDGES = 10_000
+_MAX_NODES_TIMES_EDGES = 10_000
 # An edge repels only discs beside this part of its length, which leaves out its own ends.
 _EDGE_INTERIOR = (0.01, 0.99)
 # Discs and edges move apart by this share of their overlap in a round, as several may push at once.
 _EDGE_STEP_SIZE = 0.25
 # A large network gets fewer rounds, so that rounds times nodes stay below this.
-_MOST_ROUNDS_TIMES_NODES = 800_000
+_MAX_ROUNDS_TIMES_NODES = 800_000
 # Discs of more than this many times the median radius look for their neighbours one by one.
 _LARGE_DISC = 1.5
 
@@ -28,8 +28,8 @@ _TINY = 1e-9
 
 def separate(xy: Floats, radius: Floats, edges: sp.coo_array, bounds: Floats) -> Floats:
     """Return nearby positions with fewer overlaps, from −`bounds` to `bounds`."""
-    avoid_edges = len(xy) * edges.nnz <= _MOST_NODES_TIMES_EDGES
-    for _ in range(min(_SEPARATION_ROUNDS, _MOST_ROUNDS_TIMES_NODES // len(xy))):
+    avoid_edges = len(xy) * edges.nnz <= _MAX_NODES_TIMES_EDGES
+    for _ in range(min(_SEPARATION_ROUNDS, _MAX_ROUNDS_TIMES_NODES // len(xy))):
         if avoid_edges:
             xy = xy + _shifts_off_edges(xy, radius, edges.row, edges.col)
         xy = np.clip(xy + _shifts_off_discs(xy, radius), -bounds, bounds)
@@ -87,7 +87,7 @@ def _shifts_off_edges(xy: Floats, radius: Floats, sources: Integers, targets: In
     return shifts * _EDGE_STEP_SIZE
 
 
-def _extension(vectors: Floats, least_length: Floats) -> Floats:
+def _extension(vectors: Floats, min_length: Floats) -> Floats:
     """Return what to add to each vector to make it at least that long."""
     length = np.maximum(np.linalg.norm(vectors, axis=-1), _TINY)
-    return vectors * np.maximum(least_length / length - 1, 0)[..., None]
+    return vectors * np.maximum(min_length / length - 1, 0)[..., None]

@@ -77,8 +77,8 @@ def fractional_knapsack(value: Floats, cost: Floats, budget: float) -> float:
     # If the budget can buy only some of the items, only those of the best ratios need sorting.
     cheapest = float(cost.min(initial=np.inf))
     if len(value) > 1 and budget < cheapest * (len(value) - 1):
-        most_items = int(budget / cheapest)
-        lowest_rank = len(value) - 1 - most_items
+        max_items = int(budget / cheapest)
+        lowest_rank = len(value) - 1 - max_items
         candidates &= ratio >= np.partition(ratio, lowest_rank)[lowest_rank]
     value = value[candidates]
     cost = cost[candidates]

@@ -20,7 +20,7 @@ _REDRAW_SECONDS = 0.1
 # A first solve compiles about this many functions. It is not known in advance, so the share that
 # the bar shows is an estimate.
 _USUAL_COMPILATIONS = 24
-_MOST_SHARE_COMPILED = 0.95
+_MAX_SHARE_COMPILED = 0.95
 _COMPILING = "compiling for the first run"
 
 _active_bar: ContextVar["ProgressBar | None"] = ContextVar("active_bar", default=None)
@@ -75,7 +75,7 @@ class ProgressBar:
         """Do nothing, as `show_compiling` hears of every function and not only the first."""
 
     def count_compilation(self) -> None:
-        share = min(self._compilations / _USUAL_COMPILATIONS, _MOST_SHARE_COMPILED)
+        share = min(self._compilations / _USUAL_COMPILATIONS, _MAX_SHARE_COMPILED)
         self._compilations += 1
         self._draw(_COMPILING, share)
 

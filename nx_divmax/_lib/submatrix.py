@@ -18,7 +18,7 @@ from .threads import for_each
 
 # Up to this many entries in the rows, SciPy is done before numba has loaded. Larger copies go in
 # blocks of about this size, and look at the clock between them.
-MOST_ENTRIES_UNCOMPILED = 1_000_000
+MAX_ENTRIES_UNCOMPILED = 1_000_000
 
 
 class _Selection(NamedTuple):
@@ -37,9 +37,9 @@ def submatrix(matrix: sp.csr_array, rows: Integers) -> sp.csr_array:
     The type of its indices does not depend on the input's, so functions on it compile only once.
     """
     entries_so_far = np.cumsum(matrix.indptr[rows + 1] - matrix.indptr[rows])
-    is_large = entries_so_far.max(initial=0) > MOST_ENTRIES_UNCOMPILED
+    is_large = entries_so_far.max(initial=0) > MAX_ENTRIES_UNCOMPILED
     if is_large and (np.diff(rows) >= 0).all():
-        block_size = MOST_ENTRIES_UNCOMPILED + 1
+        block_size = MAX_ENTRIES_UNCOMPILED + 1
         block_ends = np.arange(block_size, entries_so_far[-1], block_size)
         return _copy_in_blocks(matrix, rows, np.searchsorted(entries_so_far, block_ends))
 

@@ -29,7 +29,7 @@ ENTRIES_PER_TASK = 250_000
 # ones share the work more evenly.
 _PRODUCT_TASK_FACTOR = 4
 # No more threads than this are used unless NUMBA_NUM_THREADS asks for them.
-_DEFAULT_MOST_THREADS = 8
+_DEFAULT_MAX_THREADS = 8
 
 _pool: ContextVar[ThreadPoolExecutor | None] = ContextVar("pool", default=None)
 
@@ -43,8 +43,8 @@ def thread_count() -> int:
     """Return how many threads to use: one for each available core, up to NUMBA_NUM_THREADS."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     setting = os.environ.get("NUMBA_NUM_THREADS", "")
-    most_threads = int(setting) if setting.isdigit() else _DEFAULT_MOST_THREADS
-    return max(min(cores or 1, most_threads), 1)
+    max_threads = int(setting) if setting.isdigit() else _DEFAULT_MAX_THREADS
+    return max(min(cores or 1, max_threads), 1)
 
 
 @contextmanager

@@ -7,7 +7,9 @@ The caller's values
 - `columns`: one value for each node, such as a cost, from an attribute, a dict or an array.
 - `eligibility`: whether the argument `eligible` lists nodes or holds a flag for each node.
 - `exposures`, `labels`: the caller's numbers or labels as exposures.
+- `codes`: the numbers that surveys write for a missing answer.
 - `scales`: the way back from exposures to the caller's values.
+- `side_names`: the names under which a graph's sides are shown.
 
 The problem as arrays
 
@@ -15,9 +17,12 @@ The problem as arrays
 - `units`: weights and costs as multiples of a common unit.
 - `problem`: the graph with its exposures, costs and budget, and the moves that they allow.
 - `categorical`: the same for unordered sides.
+- `acceptance`: the graph whose index is the mean over who accepts a change.
+- `group_budgets`: a budget for each group of nodes.
 - `l2_problem`: the paper's Problem 3, which limits the ℓ2 norm of the changes.
 - `knapsack`: the paper's Problems 1 and 2 as a quadratic knapsack over moves.
 - `reduction`: fixing moves of that knapsack, to make it smaller.
+- `fingerprint`: the sums by which a result recognises its graph.
 
 The state of a solve
 

@@ -23,7 +23,7 @@ from .ties import Ties
 from .units import common_unit
 
 # Chances that are whole percentages keep the weights whole, which lets bounds be rounded down.
-_MOST_PARTS = 100
+_MAX_PARTS = 100
 
 
 class AcceptingTies(Ties):
@@ -35,7 +35,7 @@ class AcceptingTies(Ties):
         self.in_memory = plain.in_memory
 
         chance_unit = common_unit(np.append(chance, 1.0))
-        self.whole = may_be_whole and plain.whole and chance_unit * _MOST_PARTS >= 1
+        self.whole = may_be_whole and plain.whole and chance_unit * _MAX_PARTS >= 1
         # A node consists of this many parts, of which `accepting_parts` accept.
         self.parts = round(1 / chance_unit) if self.whole else 1
         self.accepting_parts = np.rint(chance * self.parts) if self.whole else chance

@@ -33,7 +33,7 @@ class L2Problem:
     degree: Floats  # It includes the ties to nodes that may not change.
     adjacency: sp.csr_array
     budget: float
-    most_changes: int
+    max_changes: int
     alpha: float
 
     @classmethod
@@ -49,7 +49,7 @@ class L2Problem:
             degree=graph.degree,
             adjacency=graph.adjacency,
             budget=problem.budget,
-            most_changes=problem.most_changes,
+            max_changes=problem.max_changes,
             alpha=problem.alpha,
         )
 

@@ -18,7 +18,7 @@ from .scales import Categories, Label, Scale
 # The value of the argument `scale` that asks for unordered sides.
 CATEGORICAL = "categorical"
 # More labels than this are names rather than sides. Time and memory grow with their number.
-MOST_SIDES = 100
+MAX_SIDES = 100
 # A scale that a message suggests lists labels up to this many characters, to stay readable.
 _LONGEST_SUGGESTION = 600
 
@@ -83,10 +83,10 @@ def as_categories(values: Column, sides: object) -> tuple[Floats, Scale]:
     """
     values = as_list(values)
     labels = _sorted_labels(distinct(values))
-    if not 2 <= len(labels) <= MOST_SIDES:
+    if not 2 <= len(labels) <= MAX_SIDES:
         examples = f" ({listed(labels, 4)})" if labels else ""
         raise DivmaxError(
-            f"{option('scale', CATEGORICAL)} takes 2 to {MOST_SIDES} different labels, but found "
+            f"{option('scale', CATEGORICAL)} takes 2 to {MAX_SIDES} different labels, but found "
             f"{len(labels):,}{examples}. "
             f"Name the attribute that holds the sides with {option('attr')}, or merge rare labels."
         )
@@ -144,7 +144,7 @@ def _side_named(name: Label, labels: list[Label]) -> int | None:
 
 def could_be_sides(labels: list[Label]) -> bool:
     """Return whether these distinct labels would pass as unordered sides without a warning."""
-    return 2 <= len(labels) <= MOST_SIDES and not any(map(_is_fractional, labels))
+    return 2 <= len(labels) <= MAX_SIDES and not any(map(_is_fractional, labels))
 
 
 def two_sided_scale(labels: list[Label]) -> dict[Label, int]:

@@ -199,7 +199,7 @@ class Problem:
         return gain
 
     @cached_property
-    def most_changes(self) -> int:
+    def max_changes(self) -> int:
         """The largest number of nodes that the budget can buy."""
         spent = np.cumsum(np.sort(self.cost[np.isfinite(self.cost)]))
         return int(np.searchsorted(spent, self.budget, side="right"))

@@ -36,9 +36,9 @@ from .problem import Problem
 # A knapsack with more entries of interplay than this is costly to copy.
 _LARGE_KNAPSACK_ENTRIES = 4_000_000
 # A large knapsack is left as it is if more than this share of its moves would stay free.
-_MOST_FREE_SHARE_TO_COPY = 0.9
+_MAX_FREE_SHARE_TO_COPY = 0.9
 # The tests stop once a round fixes at most this share of the free moves: more would gain little.
-_LEAST_FIXED_SHARE = 0.002
+_MIN_FIXED_SHARE = 0.002
 
 
 def reduced_knapsack(problem: Problem, price: float, slack: float = 0.0) -> Knapsack:
@@ -64,7 +64,7 @@ def fix_moves(
     """
     free, taken = find_fixed_moves(knapsack, low, high, slack)
     is_large = knapsack.interplay.nnz > _LARGE_KNAPSACK_ENTRIES
-    if is_large and free.mean() > _MOST_FREE_SHARE_TO_COPY:
+    if is_large and free.mean() > _MAX_FREE_SHARE_TO_COPY:
         return knapsack
     return knapsack.restricted(free, taken)
 
@@ -100,7 +100,7 @@ def find_fixed_moves(
         fixed = np.flatnonzero(dropped | made)
         free[fixed] = False
         taken |= made
-        if len(fixed) <= _LEAST_FIXED_SHARE * free.sum():
+        if len(fixed) <= _MIN_FIXED_SHARE * free.sum():
             return free, taken
 
         rows = knapsack.interplay[fixed]

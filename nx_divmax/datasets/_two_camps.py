@@ -21,7 +21,7 @@ import scipy.sparse as sp
 from nx_divmax._errors import DivmaxError
 from nx_divmax._lib.arrays import Floats, Integers, with_data
 from nx_divmax._lib.seeds import Seed
-from nx_divmax._model.labels import MOST_SIDES
+from nx_divmax._model.labels import MAX_SIDES
 
 from ._variants import random_state
 
@@ -185,9 +185,9 @@ def _draw_camps(n: int, m: int, sides: int, seed: Seed) -> tuple[sp.csr_array, I
     """Return the upper triangle of the adjacency matrix, and each node's camp, from 0."""
     n, m = _checked_size(n, m)
     random = random_state(seed)
-    if not isinstance(sides, Integral) or not 2 <= sides <= min(n, MOST_SIDES):
+    if not isinstance(sides, Integral) or not 2 <= sides <= min(n, MAX_SIDES):
         raise DivmaxError(
-            f"sides must be a whole number from 2 to {MOST_SIDES}, and no more than the {n:,} "
+            f"sides must be a whole number from 2 to {MAX_SIDES}, and no more than the {n:,} "
             f"nodes; got {sides!r}."
         )
 

@@ -88,7 +88,7 @@ def test_baselines_change_the_top_nodes_that_the_budget_buys(cases, monkeypatch,
 
 
 def test_the_random_baseline_is_the_mean_over_all_orders(cases):
-    for case in cases(20, most_nodes=5):
+    for case in cases(20, max_nodes=5):
         indices = [index_by_order(case, o) for o in itertools.permutations(range(len(case.cost)))]
         found = dm.baseline_indices(case.matrix, case.k, seed=0, **case.options)["random"]
         error = 0 if len(set(case.cost)) == 1 else 4 * np.std(indices) / 200**0.5

@@ -122,8 +122,8 @@ def test_the_range_holds_nine_tenths_of_the_outcomes(conditioned_cases, monkeypa
         index = dataclasses.replace(case, chance=np.ones(len(case.chance))).mean_index(plans)
         error = 1e-9 * case.base.weights.sum()
 
-        for most_listed, slack in ((16, 1e-9), (0, 0.01)):
-            monkeypatch.setattr(outcomes, "_MOST_CHANGES_TO_LIST", most_listed)
+        for max_listed, slack in ((16, 1e-9), (0, 0.01)):
+            monkeypatch.setattr(outcomes, "_MAX_CHANGES_TO_LIST", max_listed)
             low, high = dm.explain_changes(case.base.matrix, result).outcome_range
             assert probability[index < low - error].sum() <= 0.05 + slack
             assert probability[index <= low + error].sum() >= 0.05 - slack

@@ -11,7 +11,7 @@ from nx_divmax._explanation.details import details_of
 
 
 def test_the_expected_index_is_the_mean_over_all_shuffles(cases):
-    for case in cases(20, most_nodes=6):
+    for case in cases(20, max_nodes=6):
         shuffles = np.array(list(itertools.permutations(case.exposure)))
         expected = dm.expected_diversity_index(case.matrix, case.exposure, scale=(-1, 1))
         assert expected == pytest.approx(case.index(shuffles).mean())
@@ -32,9 +32,9 @@ def test_an_echo_chamber_counts_each_like_minded_neighbour_once():
     assert dm.echo_chamber_sizes(G, exposure) == {0: 2, 1: 1, 2: 1, 3: 0, 4: 0}
 
 
-@pytest.mark.parametrize("most_nodes_dense", [0, 100])
-def test_explanations_agree_with_networkx(most_nodes_dense, monkeypatch):
-    monkeypatch.setattr("nx_divmax._api.pagerank._MOST_NODES_DENSE", most_nodes_dense)
+@pytest.mark.parametrize("max_nodes_dense", [0, 100])
+def test_explanations_agree_with_networkx(max_nodes_dense, monkeypatch):
+    monkeypatch.setattr("nx_divmax._api.pagerank._MAX_NODES_DENSE", max_nodes_dense)
     G = nx.karate_club_graph()
     G.add_node("alone", club="Officer")
     result = dm.maximize_diversity(G, 12, attr="club", seed=0)

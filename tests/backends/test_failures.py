@@ -37,7 +37,7 @@ def children(monkeypatch):
         return started[-1]
 
     monkeypatch.setattr(subprocess, "Popen", recording)
-    monkeypatch.setattr(highs, "_MOST_COEFFICIENTS_IN_THREAD", 0)
+    monkeypatch.setattr(highs, "_MAX_COEFFICIENTS_IN_THREAD", 0)
     return started
 
 
@@ -61,9 +61,9 @@ def hard_case(nodes):
 
 @pytest.mark.parametrize("iterations", [1, 3, 10])
 def test_scs_stopped_after_a_few_iterations_still_gives_valid_bounds(monkeypatch, iterations):
-    monkeypatch.setattr(scs_backend, "MOST_ITERATIONS", iterations)
+    monkeypatch.setattr(scs_backend, "MAX_ITERATIONS", iterations)
     for seed in range(10 * iterations, 10 * iterations + 10):
-        case = random_case(seed, most_nodes=9)
+        case = random_case(seed, max_nodes=9)
         case.check(dm.maximize_diversity(case.matrix, case.k, "sdp", effort=0.01, **case.options))
         bound = dm.diversity_upper_bound(case.matrix, case.k, "sdp", **case.options)
         assert bound >= case.optimum * (1 - 1e-11)
@@ -148,7 +148,7 @@ def test_stopping_highs_keeps_its_bound_and_leaves_nothing_running(
     children, monkeypatch, stop, in_process
 ):
     if not in_process:
-        monkeypatch.setattr(highs, "_MOST_COEFFICIENTS_IN_THREAD", np.inf)
+        monkeypatch.setattr(highs, "_MAX_COEFFICIENTS_IN_THREAD", np.inf)
     threads, (_, run) = set(threading.enumerate()), start(hard_case(40))
 
     def tighten(bound):

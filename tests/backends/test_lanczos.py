@@ -19,7 +19,7 @@ def test_lanczos_allows_for_an_eigenvector_that_its_start_all_but_misses(run):
     size = 2000
     spectrum = np.append(1.2, np.linspace(-1, 1, size - 1))
     share = 3e-10 / np.sqrt(size)
-    for most_steps in range(25, 60, 2):
+    for max_steps in range(25, 60, 2):
         mirror = []
 
         def apply(vector, mirror=mirror):
@@ -31,7 +31,7 @@ def test_lanczos_allows_for_an_eigenvector_that_its_start_all_but_misses(run):
             image = spectrum * (vector - mirror[0] * (mirror[0] @ vector))
             return image - mirror[0] * (mirror[0] @ image)
 
-        bound = largest_eigenvalue_bound(apply, size, run, tolerance=1e-3, most_steps=most_steps)
+        bound = largest_eigenvalue_bound(apply, size, run, tolerance=1e-3, max_steps=max_steps)
         assert bound >= 1.2
 
 
@@ -43,7 +43,7 @@ def test_several_starts_together_fail_no_more_often_than_the_risk(monkeypatch, r
     matrix = sp.csr_array((500, 500))
     diagonal = -spectrum * scale
     bounds = [
-        least_shift_bound(matrix, diagonal, scale, run, tolerance=0, margin=0, most_steps=steps)
+        least_shift_bound(matrix, diagonal, scale, run, tolerance=0, margin=0, max_steps=steps)
         for steps in [4, 6, 8, 10] * 20
     ]
     assert np.less(bounds, 1.2).sum() <= 3
@@ -64,21 +64,21 @@ def test_lanczos_allows_for_its_own_rounding(run):
             assert largest_eigenvalue_bound(spectrum.__mul__, size, run, tolerance=1e-15) >= value
 
 
-@pytest.mark.parametrize("most_steps", [1, 5, 30, 1000])
-def test_lanczos_misses_no_eigenvalue(most_steps):
+@pytest.mark.parametrize("max_steps", [1, 5, 30, 1000])
+def test_lanczos_misses_no_eigenvalue(max_steps):
     run = new_run(random_case(0))
     bulk = np.linspace(-3, 1, 2000)
     spectra = [bulk, np.append(bulk, 1.01), np.zeros(5), np.full(9, -2.0), np.append(0 * bulk, 1)]
     for spectrum in spectra:
         bound = largest_eigenvalue_bound(
-            spectrum.__mul__, len(spectrum), run, tolerance=1e-3, most_steps=most_steps
+            spectrum.__mul__, len(spectrum), run, tolerance=1e-3, max_steps=max_steps
         )
         assert bound >= spectrum.max()
-        assert most_steps < 1000 or bound <= spectrum.max() + 3e-3
+        assert max_steps < 1000 or bound <= spectrum.max() + 3e-3
 
 
-@pytest.mark.parametrize("most_steps", [1, 5, 30, 400])
-def test_eight_starts_miss_no_eigenvalue(most_steps, monkeypatch):
+@pytest.mark.parametrize("max_steps", [1, 5, 30, 400])
+def test_eight_starts_miss_no_eigenvalue(max_steps, monkeypatch):
     monkeypatch.setattr(threads, "ENTRIES_PER_TASK", 100)
     run = new_run(random_case(0))
     for size in (1, 3, 300):
@@ -88,7 +88,7 @@ def test_eight_starts_miss_no_eigenvalue(most_steps, monkeypatch):
         scaled = (matrix - np.diag(diagonal)) / np.sqrt(np.outer(scale, scale))
         top = np.linalg.eigvalsh(scaled)[-1]
         bound = least_shift_bound(
-            matrix, diagonal, scale, run, tolerance=1e-3, margin=0.0, most_steps=most_steps
+            matrix, diagonal, scale, run, tolerance=1e-3, margin=0.0, max_steps=max_steps
         )
         assert bound >= top
-        assert most_steps < 400 or bound <= top + 2e-3 * abs(top)
+        assert max_steps < 400 or bound <= top + 2e-3 * abs(top)

@@ -87,7 +87,7 @@ def test_the_state_carries_over_to_a_part_and_to_the_lbfgs_relaxation(cases):
 
 
 def test_the_graphs_own_triangles_close_the_gap_of_cliques(monkeypatch):
-    monkeypatch.setattr(price_search, "_MOST_ENTRIES", -1)
+    monkeypatch.setattr(price_search, "_MAX_ENTRIES", -1)
     G = nx.caveman_graph(150, 5)
     result = dm.maximize_diversity(G, 400, attr=dict.fromkeys(G, 1), max_gap=0.045, seed=0)
     assert result.index == 150 * 24

@@ -31,7 +31,7 @@ def random_form(rng, size):
     """Return a form in six signs, and its value for each row of SIGNS."""
     upper = np.triu(rng.standard_normal((6, 6)), 1) * size * rng.choice([0.01, 1])
     linear, left, right = rng.standard_normal((3, 6)) * [[size], [size * rng.integers(2)], [1]]
-    left *= len(left) <= dual.MOST_ROWS_DENSE  # Only the dense path takes a product.
+    left *= len(left) <= dual.MAX_ROWS_DENSE  # Only the dense path takes a product.
     form = Quadratic(
         constant=size,
         linear=linear,
@@ -61,8 +61,8 @@ def without_ties(linear, constant=0.0):
 
 
 @pytest.mark.usefixtures("_either_check")
-@pytest.mark.parametrize("most_steps", [1, 3, 50])
-def test_any_guess_gives_a_valid_bound(most_steps, run):
+@pytest.mark.parametrize("max_steps", [1, 3, 50])
+def test_any_guess_gives_a_valid_bound(max_steps, run):
     rng = run.rng
     for _ in range(60):
         size = 10.0 ** rng.integers(-9, 3)
@@ -71,7 +71,7 @@ def test_any_guess_gives_a_valid_bound(most_steps, run):
         scale = size * 10 ** rng.uniform(-1, 1, 6) * rng.choice([1, 1e4])
         centre = rng.standard_normal(6) * rng.choice([0, 1, 1e3, 1e12])
         guess = Guess(u=u, scale=scale, shift=1e-3, centre=centre)
-        certificate = certify(form, guess, most_steps, run)
+        certificate = certify(form, guess, max_steps, run)
         assert values.max() <= certificate.bound < np.inf
         for end, bounds in zip((-1, 1), certificate.bounds_if_forced() or (), strict=False):
             assert (bounds >= np.where(end == SIGNS, values[:, None], -np.inf).max(axis=0)).all()

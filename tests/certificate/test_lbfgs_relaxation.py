@@ -35,7 +35,7 @@ def test_the_bound_holds_whenever_it_is_stopped(cases):
     total = 0
     for case, run, relaxation in relaxations(cases, 80):
         gain, error = best_gain(case, run)
-        assert relaxation.certify(1, run, most_lanczos_steps=2).bound >= gain - error
+        assert relaxation.certify(1, run, max_lanczos_steps=2).bound >= gain - error
         relaxation.improve(2, 0.0, run)
         assert relaxation.certify(1, run).bound >= gain - error
         add_cuts(relaxation, 6, run)

@@ -175,7 +175,7 @@ def test_titles_are_rounded():
 
 
 def test_nodes_without_edges_are_left_out_and_counted(karate, monkeypatch):
-    monkeypatch.setattr(scene, "MOST_NODES", 34)
+    monkeypatch.setattr(scene, "MAX_NODES", 34)
     G, _ = karate
     pos = nx.circular_layout(G)
     G.add_nodes_from(range(34, 99), exposure=1)
@@ -228,7 +228,7 @@ def test_each_colour_covers_its_side_s_share_of_a_part():
 
 
 def test_the_tables_give_the_whole_network_s_weight_inside_the_given_axes(pyplot, monkeypatch):
-    monkeypatch.setattr(scene, "MOST_NODES", 50)
+    monkeypatch.setattr(scene, "MAX_NODES", 50)
     monkeypatch.setattr(scene, "NODES_IN_A_PART", 50)
     G = dm.datasets.camps(200, 800, sides=3, seed=1)
     nx.set_edge_attributes(G, {(u, v): 1 + (u + v) % 5 for u, v in G.edges}, "weight")
@@ -279,7 +279,7 @@ def test_the_town_is_drawn_in_the_layout_of_its_file():
 
 
 def test_a_dense_network_is_drawn_with_a_stated_sample_of_edges(karate, monkeypatch):
-    monkeypatch.setattr(scene, "MOST_EDGES", 50)
+    monkeypatch.setattr(scene, "MAX_EDGES", 50)
     ax = dm.draw_changes(*karate)
     assert len(ax.collections[0].get_paths()) == 50
     assert "A random 50 of the 78 edges are drawn." in words(ax)

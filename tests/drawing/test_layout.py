@@ -14,7 +14,7 @@ from nx_divmax.datasets._two_camps import camps_arrays, two_camps_arrays
 
 def layout_of(adjacency, side):
     """Return the layout and the sides of the nodes with edges. Sides start on a circle."""
-    part = fair_part(adjacency, side, np.arange(0), most_nodes=40_000, most_edges=20_000)
+    part = fair_part(adjacency, side, np.arange(0), max_nodes=40_000, max_edges=20_000)
     sides, number = np.unique(side[part.rows], return_inverse=True)
     angle = 2 * np.pi * number / len(sides)
     directions = np.column_stack([np.cos(angle), np.sin(angle)])

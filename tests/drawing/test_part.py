@@ -28,7 +28,7 @@ def assert_is_fair(part, adjacency, side):
 def test_sides_and_changes_keep_their_shares(sides, changes):
     adjacency, side = camps_arrays(4000, 40_000, sides=sides, seed=1)
     changed_rows = hubs(adjacency, changes)
-    part = fair_part(adjacency, side, changed_rows, most_nodes=400, most_edges=600)
+    part = fair_part(adjacency, side, changed_rows, max_nodes=400, max_edges=600)
     assert (len(part.rows), part.edges.nnz) == (400, 600)
     assert_is_fair(part, adjacency, side)
 
@@ -44,7 +44,7 @@ def test_changes_on_one_side_do_not_crowd_out_the_others():
     adjacency, side = camps_arrays(4000, 40_000, sides=5, seed=1)
     changed_rows = np.flatnonzero(side == side[0])
     first, second = (
-        fair_part(adjacency, side, changed_rows, most_nodes=400, most_edges=2000) for _ in range(2)
+        fair_part(adjacency, side, changed_rows, max_nodes=400, max_edges=2000) for _ in range(2)
     )
     assert_is_fair(first, adjacency, side)
     assert np.array_equal(first.rows, second.rows)
@@ -54,7 +54,7 @@ def test_a_network_within_the_limits_is_whole():
     G = nx.karate_club_graph()
     G.add_edge(0, 34, weight=0)
     adjacency = nx.to_scipy_sparse_array(G, dtype=float)
-    part = fair_part(adjacency, np.ones(35, int), np.array([34, 7]), most_nodes=34, most_edges=78)
+    part = fair_part(adjacency, np.ones(35, int), np.array([34, 7]), max_nodes=34, max_edges=78)
     assert part.rows.tolist() == list(range(34))
     assert part.changed.tolist() == [7]
     assert np.array_equal(part.edges.toarray(), sp.triu(adjacency).toarray()[:34, :34])
@@ -63,7 +63,7 @@ def test_a_network_within_the_limits_is_whole():
 def test_a_network_of_pairs_is_drawn_in_pairs():
     adjacency = nx.to_scipy_sparse_array(nx.caveman_graph(2000, 2), dtype=float)
     side = np.arange(4000) // 2 % 2
-    part = fair_part(adjacency, side, np.arange(0, 40, 2), most_nodes=400, most_edges=400)
+    part = fair_part(adjacency, side, np.arange(0, 40, 2), max_nodes=400, max_edges=400)
     assert 2 * part.edges.nnz > 0.9 * 400
 
 
@@ -72,5 +72,5 @@ def test_the_majority_of_retweet_stays_the_majority():
     G = dm.datasets.retweet()
     adjacency = nx.to_scipy_sparse_array(G, dtype=float)
     side = np.array([side for _, side in G.nodes(data="exposure")])
-    part = fair_part(adjacency, side, hubs(adjacency, 184), most_nodes=800, most_edges=4000)
+    part = fair_part(adjacency, side, hubs(adjacency, 184), max_nodes=800, max_edges=4000)
     assert_is_fair(part, adjacency, side)

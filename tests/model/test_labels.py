@@ -11,7 +11,7 @@ import pytest
 import nx_divmax as dm
 from nx_divmax._errors import DivmaxWarning
 from nx_divmax._model.exposures import could_be_exposure
-from nx_divmax._model.labels import MOST_SIDES
+from nx_divmax._model.labels import MAX_SIDES
 
 
 def index(values, **options):
@@ -61,7 +61,7 @@ def test_sides_may_be_spelt_as_text(sides):
         ("abc", {"default": 1}, "Pass default=0 for the centre"),
         (["a", "b", None], {}, "missing or NaN"),
         ("aaa", {}, "but found 1"),
-        (range(MOST_SIDES + 1), {}, f"2 to {MOST_SIDES} different labels, but found 101"),
+        (range(MAX_SIDES + 1), {}, f"2 to {MAX_SIDES} different labels, but found 101"),
     ],
 )
 def test_refusals(values, options, message):
@@ -95,7 +95,7 @@ def test_the_suggested_scale_works_once_it_is_filled_in(count):
     options = {"default": 0} if "default=0" in message else {}
     assert index(labels, scale=dict.fromkeys(named, 1) | {named[0]: -1}, **options) >= 4
     assert len(message) < 1200
-    assert ("categorical" in message) == (count <= MOST_SIDES)
+    assert ("categorical" in message) == (count <= MAX_SIDES)
 
 
 def test_the_default_covers_labels_that_the_scale_leaves_out(caplog):

@@ -30,7 +30,7 @@ def test_building_in_blocks_changes_nothing(cases, monkeypatch):
         problem = new_run(case).problem
         at_once = Knapsack.of(problem).interplay.toarray()
         with monkeypatch.context() as patch:
-            patch.setattr("nx_divmax._lib.submatrix.MOST_ENTRIES_UNCOMPILED", 3)
+            patch.setattr("nx_divmax._lib.submatrix.MAX_ENTRIES_UNCOMPILED", 3)
             assert np.array_equal(Knapsack.of(problem).interplay.toarray(), at_once)
 
 

@@ -37,8 +37,8 @@ CONDITIONS = [{}, {"cost": "price", "acceptance": "chance", "required": [3, 41, 
 @pytest.fixture(params=["whole", "part"])
 def _whole_or_part(request, monkeypatch):
     if request.param == "part":
-        monkeypatch.setattr(stage, "MOST_EDGES_WHOLE", 0)
-        monkeypatch.setattr(scene, "MOST_NODES", 0)
+        monkeypatch.setattr(stage, "MAX_EDGES_WHOLE", 0)
+        monkeypatch.setattr(scene, "MAX_NODES", 0)
         monkeypatch.setattr(scene, "NODES_IN_A_PART", 20)
         monkeypatch.setattr(scene, "EDGES_IN_A_PART", 22)
 

@@ -50,8 +50,8 @@ def test_it_shares_its_nodes_layout_and_colours_with_the_picture(size, tmp_path)
 
 
 def test_a_dense_part_shrinks_until_all_its_edges_fit(tmp_path, monkeypatch):
-    monkeypatch.setattr(stage, "MOST_EDGES_WHOLE", 100)
-    monkeypatch.setattr(stage, "_MOST_EDGES_HELD", 100)
+    monkeypatch.setattr(stage, "MAX_EDGES_WHOLE", 100)
+    monkeypatch.setattr(stage, "_MAX_EDGES_HELD", 100)
     G = nx.complete_graph(30)
     result = dm.maximize_diversity(G, 1, attr=[-1, 1] * 15)
     data = data_of(dm.explore(G, result), tmp_path)

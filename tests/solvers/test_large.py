@@ -82,7 +82,7 @@ def test_the_path_for_the_largest_graphs_gives_one_true_result(kind, monkeypatch
     monkeypatch.setattr(line_bound, "ENTRIES_FOR_EARLY_BOUND", 0)
     monkeypatch.setattr(exchange, "MANY_MOVES", 0)
     monkeypatch.setattr(vectors, "ENTRIES_PER_TASK", 100)
-    monkeypatch.setattr("nx_divmax._lib.submatrix.MOST_ENTRIES_UNCOMPILED", 999)
+    monkeypatch.setattr("nx_divmax._lib.submatrix.MAX_ENTRIES_UNCOMPILED", 999)
     case, results = large_case(0, 2000, "union", kind, clump=5, share=0.3), []
     for count in (1, 3):
         monkeypatch.setattr(threads, "thread_count", lambda count=count: count)

@@ -26,7 +26,7 @@ def network(seed, n=150, continuous=False, whole=True):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_auto_is_never_worse_than_the_greedy_methods(seed, monkeypatch):
-    monkeypatch.setattr(shortlist, "MOST_MOVES_UNREDUCED", 100)
+    monkeypatch.setattr(shortlist, "MAX_MOVES_UNREDUCED", 100)
     matrix, exposure, cost = network(seed, continuous=seed % 2)
     options = {"attr": exposure, "cost": cost, "seed": seed, "effort": 0.01}
     auto, *others = (
@@ -50,7 +50,7 @@ def test_the_scale_of_weights_and_costs_does_not_matter(factor, whole):
 
 def test_the_number_of_threads_does_not_matter(monkeypatch):
     monkeypatch.setattr(threads, "ENTRIES_PER_TASK", 100)
-    monkeypatch.setattr(dual, "MOST_ROWS_DENSE", 100)
+    monkeypatch.setattr(dual, "MAX_ROWS_DENSE", 100)
     matrix, exposure, _ = network(2)
     results = []
     for count in (1, 3):

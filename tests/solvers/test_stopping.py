@@ -18,7 +18,7 @@ pytestmark = pytest.mark.usefixtures("_route")
     ("how", "status"), [(KeyboardInterrupt, "interrupted"), (run_module.OutOfTime, "time_limit")]
 )
 def test_stopping_anywhere(method, how, status, cases, monkeypatch):
-    monkeypatch.setattr(enumeration, "MOST_MOVES", 0)
+    monkeypatch.setattr(enumeration, "MAX_MOVES", 0)
     statuses = set()
     for case, count in zip(cases(40), itertools.cycle([0, 1, 3, 4, 10, 40, 100, 200])):
         stop_at(count, how, monkeypatch)

@@ -12,13 +12,13 @@ from nx_divmax._lib.arrays import Floats
 from .recall import Recalled
 
 # Up to this many changes, all outcomes are listed, so the range is exact.
-_MOST_CHANGES_TO_LIST = 16
+_MAX_CHANGES_TO_LIST = 16
 # Beyond that, outcomes are drawn until they have touched about this many entries of g and M.
 _SAMPLING_WORK = 1e8
 # With this many samples, the share of the outcomes that the range holds is right to about 1.5%.
-_FEWEST_SAMPLES = 400
+_MIN_SAMPLES = 400
 # With this many, it is right to about 0.2%.
-_MOST_SAMPLES = 20_000
+_MAX_SAMPLES = 20_000
 # A batch of samples has about this many entries, which keeps it in the cache.
 _ENTRIES_PER_BATCH = 2**18
 # Drawing one node's answer takes as long as this many entries of M.
@@ -38,13 +38,13 @@ def outcome_range(recalled: Recalled) -> tuple[float, float]:
         gain = (accepts * (lone_gain[:, None] + interplay @ accepts)).sum(axis=0)
         return np.maximum(graph.index + gain, 0) * graph.unit
 
-    if len(plan) <= _MOST_CHANGES_TO_LIST:
+    if len(plan) <= _MAX_CHANGES_TO_LIST:
         accepts = (np.arange(2 ** len(plan)) >> np.arange(len(plan))[:, None]) & 1
         probability = np.where(accepts, chance[:, None], 1 - chance[:, None]).prod(axis=0)
         return _central_range(indices_if(accepts.astype(float)), probability)
 
     samples = _SAMPLING_WORK / (interplay.nnz + _ENTRIES_PER_DRAW * len(plan))
-    samples = int(np.clip(samples, _FEWEST_SAMPLES, _MOST_SAMPLES))
+    samples = int(np.clip(samples, _MIN_SAMPLES, _MAX_SAMPLES))
     batch_size = min(max(_ENTRIES_PER_BATCH // len(plan), 1), samples)
     rng = np.random.default_rng(0)
     batches = []

@@ -17,9 +17,9 @@ from nx_divmax._result.sentences import GIVEN
 from .stage import Stage, finite_or_none, rounded, short_text
 
 # The tables of all results list at most this many changes together, to keep the file small.
-_MOST_LISTED_CHANGES = 12_000
+_MAX_LISTED_CHANGES = 12_000
 # Up to this many sides, the explanation is given in full.
-_MOST_SIDES_IN_FULL = 8
+_MAX_SIDES_IN_FULL = 8
 # The table's figures keep this many significant digits, which is all that it shows.
 _DIGITS = 6
 
@@ -30,7 +30,7 @@ def result_data(
     """Return a result's figures, its changes, and its explanation as HTML."""
     result = recalled.result
     explanation = explanation_of(recalled, by)
-    show_all = len(explanation.before.sides) <= _MOST_SIDES_IN_FULL
+    show_all = len(explanation.before.sides) <= _MAX_SIDES_IN_FULL
     changes = stage.changes_data(recalled.plan)
     budget = finite_or_none(result.budget)
     return {
@@ -48,17 +48,17 @@ def result_data(
         "outside": stage.outside_data(recalled.plan),
         "summary": as_html(summary_lines(result, stage.names)),
         "explanation": as_html(detail_blocks(explanation, stage.names, show_all)),
-        "table": _table_data(recalled, explanation, stage, _MOST_LISTED_CHANGES // result_count),
+        "table": _table_data(recalled, explanation, stage, _MAX_LISTED_CHANGES // result_count),
     }
 
 
 def _table_data(
-    recalled: Recalled, explanation: Explanation, stage: Stage, most_rows: int
+    recalled: Recalled, explanation: Explanation, stage: Stage, max_rows: int
 ) -> dict[str, Any]:
     """Return the table of changes. If it is too long, those in the picture come first."""
     result = recalled.result
     number = stage.number[recalled.plan.rows]
-    listed = np.sort(np.argsort(number < 0, kind="stable")[:most_rows]).tolist()
+    listed = np.sort(np.argsort(number < 0, kind="stable")[:max_rows]).tolist()
     all_columns = change_columns(result) | details_of(explanation).changes
     column = {name: [values[at] for at in listed] for name, values in all_columns.items()}
 

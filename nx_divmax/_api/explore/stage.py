@@ -22,10 +22,10 @@ from nx_divmax._lib.display import printable
 from nx_divmax._lib.wording import shortened
 
 # Up to this many edges, a page holds the whole graph.
-MOST_EDGES_WHOLE = 20_000
+MAX_EDGES_WHOLE = 20_000
 # Exact figures need all edges among the nodes of a part, even those that are not drawn. A part
 # with more than this many is made smaller, so that the file stays a few megabytes.
-_MOST_EDGES_HELD = 150_000
+_MAX_EDGES_HELD = 150_000
 _SHRINKING = 0.8
 
 # A name is cut to this many characters.
@@ -52,13 +52,13 @@ class Stage:
         side = request.state.scale.side_of(request.state.exposure)
 
         def part_of(nodes: int, edges: int) -> Part:
-            return fair_part(adjacency, side, changed_rows, most_nodes=nodes, most_edges=edges)
+            return fair_part(adjacency, side, changed_rows, max_nodes=nodes, max_edges=edges)
 
-        if adjacency.nnz // 2 <= MOST_EDGES_WHOLE:
-            return cls(request, adjacency, part_of(len(side), MOST_EDGES_WHOLE), names)
+        if adjacency.nnz // 2 <= MAX_EDGES_WHOLE:
+            return cls(request, adjacency, part_of(len(side), MAX_EDGES_WHOLE), names)
 
         part = scene.part_to_draw(adjacency, side, changed_rows)
-        while adjacency[part.rows][:, part.rows].nnz // 2 > _MOST_EDGES_HELD:
+        while adjacency[part.rows][:, part.rows].nnz // 2 > _MAX_EDGES_HELD:
             part = part_of(int(_SHRINKING * len(part.rows)), scene.EDGES_IN_A_PART)
         return cls(request, adjacency, part, names)
 

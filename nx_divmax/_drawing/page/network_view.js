@@ -19,11 +19,11 @@ const SLICE = 8;
 // A frame of the screen lasts about this many milliseconds.
 const FRAME = 20;
 // A network of up to this many edges is painted without waiting for the next frame.
-const MOST_EDGES_AT_ONCE = 1000;
+const MAX_EDGES_AT_ONCE = 1000;
 // No more outdated nodes, or edges of the marked one, than this are painted on top of a picture.
-const MOST_PAINTED_ON_TOP = 500;
+const MAX_PAINTED_ON_TOP = 500;
 // Beyond this many, the marked node's edges grow thinner, so as not to form a blot.
-const MOST_BOLD_EDGES = 20;
+const MAX_BOLD_EDGES = 20;
 
 // These lengths are in pixels.
 const SMALLEST_RADIUS = 1.2;
@@ -34,7 +34,7 @@ const PAN_STEP = 60;
 // A name of up to this many characters fits on its node.
 const LONGEST_MARK = 2;
 // Longer names are written if no more nodes than this are in view.
-const MOST_LABELLED = 40;
+const MAX_LABELLED = 40;
 
 const DIRECTIONS = {
   ArrowLeft: [-1, 0],
@@ -209,7 +209,7 @@ export class NetworkView {
     };
 
     this.canvas.setAttribute("aria-busy", "true");
-    if (this.painter.edges.drawn <= MOST_EDGES_AT_ONCE) {
+    if (this.painter.edges.drawn <= MAX_EDGES_AT_ONCE) {
       paintSlice();
     } else {
       // The browser first shows the answer to the click, and only then is asked to paint.
@@ -278,7 +278,7 @@ export class NetworkView {
         nodes.push(node);
       }
     }
-    return nodes.length <= MOST_PAINTED_ON_TOP ? nodes : [];
+    return nodes.length <= MAX_PAINTED_ON_TOP ? nodes : [];
   }
 
   // Paint the marked node's edges again, and return the nodes at their ends.
@@ -286,10 +286,10 @@ export class NetworkView {
     if (this.marked === null) {
       return [];
     }
-    const edges = this.model.edgesAt[this.marked].slice(0, MOST_PAINTED_ON_TOP);
+    const edges = this.model.edgesAt[this.marked].slice(0, MAX_PAINTED_ON_TOP);
     const neighbours = edges.map(([neighbour]) => neighbour);
     context.strokeStyle = INK;
-    context.lineWidth = 1.5 * Math.min(MOST_BOLD_EDGES / edges.length, 1) ** 0.75;
+    context.lineWidth = 1.5 * Math.min(MAX_BOLD_EDGES / edges.length, 1) ** 0.75;
     for (const neighbour of neighbours) {
       paintLine(context, locate(this.marked), locate(neighbour));
     }
@@ -311,7 +311,7 @@ export class NetworkView {
       if (names[node].length <= LONGEST_MARK && radius >= SMALLEST_NAMED_RADIUS) {
         context.fillStyle = this.painter.textColour(this.looks.exposures[node]);
         context.fillText(names[node], x, y + 0.5);
-      } else if (inView.length <= MOST_LABELLED || node === this.marked) {
+      } else if (inView.length <= MAX_LABELLED || node === this.marked) {
         const below = y + ringRadius(radius) + (node === this.marked ? 14 : 7);
         context.strokeStyle = "white";
         context.fillStyle = INK;

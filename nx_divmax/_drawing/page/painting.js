@@ -20,7 +20,7 @@ const SMALLEST_OUTLINED = 2.5;
 const RING_FACTOR = 1.35;
 const RING_GAP = 2;
 // Beyond this many edges they fade, with this power of their number, so as not to form a blot.
-const MOST_EDGES_AT_FULL_INK = 100;
+const MAX_EDGES_AT_FULL_INK = 100;
 const FADING_EXPONENT = 0.3;
 // The width of an edge is in this range, so that none hides or vanishes.
 const EDGE_WIDTHS = [0.5, 2];
@@ -81,7 +81,7 @@ export class Painter {
   // Paint all edges and nodes, and pause after each batch of them.
   *paintNetwork(context, locate, { exposures, isRinged }, zoom) {
     const { source, target, weight, drawn } = this.edges;
-    const fading = ((MOST_EDGES_AT_FULL_INK * zoom) / drawn) ** FADING_EXPONENT;
+    const fading = ((MAX_EDGES_AT_FULL_INK * zoom) / drawn) ** FADING_EXPONENT;
     const ink = Math.min(fading, 1);
 
     // Edges between different sides go on top.

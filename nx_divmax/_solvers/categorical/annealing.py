@@ -36,23 +36,23 @@ class _Length(NamedTuple):
     """
 
     visits: int
-    most_sweeps_per_degree: int
+    max_sweeps_per_degree: int
 
 
 # This is often enough to find the best choice.
-_BRIEF = _Length(visits=750_000, most_sweeps_per_degree=40)
+_BRIEF = _Length(visits=750_000, max_sweeps_per_degree=40)
 
 # This comes within about 0.01% of it on social networks.
-_USUAL = _Length(visits=8_000_000, most_sweeps_per_degree=250)
+_USUAL = _Length(visits=8_000_000, max_sweeps_per_degree=250)
 
 # This is for problems that are close to colouring a graph, and takes up to a second.
-_LONG = _Length(visits=75_000_000, most_sweeps_per_degree=1400)
+_LONG = _Length(visits=75_000_000, max_sweeps_per_degree=1400)
 
 # For those limits, the mean degree counts as at least this, so that no cooling is tiny.
-_LEAST_DEGREE = 8
+_MIN_DEGREE = 8
 
 # It counts as at most this, because the sweeps of a denser graph are slower.
-_MOST_DEGREE = 20
+_MAX_DEGREE = 20
 
 # The long one follows if the budget is no limit, or if the usual cooling gains this share more
 # than the brief ones.
@@ -74,7 +74,7 @@ _CROSSING_SHARE = 0.33
 _SWEEPS_PER_CROSSING = 10
 
 # With fewer sweeps than this, a cooling would be no better than a descent.
-_FEWEST_SWEEPS = 60
+_MIN_SWEEPS = 60
 
 # At this share of its row's norm, a typical changed node begins to freeze.
 _HOT_SHARE = 0.25
@@ -118,8 +118,8 @@ def anneal(part: Assignment, price: float, run: Run) -> None:
         return
     brief = _count_sweeps(_BRIEF, part)
     usual = _count_sweeps(_USUAL, part)
-    if brief < _FEWEST_SWEEPS:
-        _cool(part, price, run.scaled(max(usual, _FEWEST_SWEEPS)), cooling.Progress(0, 1), run)
+    if brief < _MIN_SWEEPS:
+        _cool(part, price, run.scaled(max(usual, _MIN_SWEEPS)), cooling.Progress(0, 1), run)
         return
 
     gains: dict[int, list[float]] = defaultdict(list)
@@ -148,8 +148,8 @@ def _cool_at_length(part: Assignment, price: float, run: Run) -> None:
 
 
 def _count_sweeps(length: _Length, part: Assignment) -> int:
-    mean_degree = min(max(part.ties.nnz // len(part), _LEAST_DEGREE), _MOST_DEGREE)
-    return min(length.visits // _sweep_work(part), length.most_sweeps_per_degree * mean_degree)
+    mean_degree = min(max(part.ties.nnz // len(part), _MIN_DEGREE), _MAX_DEGREE)
+    return min(length.visits // _sweep_work(part), length.max_sweeps_per_degree * mean_degree)
 
 
 def _is_rising(quick_gains: list[float], slow_gains: list[float]) -> bool:

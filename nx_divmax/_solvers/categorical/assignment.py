@@ -18,7 +18,7 @@ from nx_divmax._model.scales import ACROSS, CENTRE
 
 # Each round of reduction is a pass over the ties. It ends with a round that rules out no more
 # than this share of the sides that are still allowed.
-_LEAST_SHARE_PER_ROUND = 0.01
+_MIN_SHARE_PER_ROUND = 0.01
 
 
 @dataclass(frozen=True)
@@ -175,7 +175,7 @@ def narrowed(part: Assignment, price: float, slack: float = 0.0) -> Assignment:
         checkpoint()
         dropped = _needless_moves(part, price, slack)
         part = part.restricted(part.allowed & ~dropped)
-        if dropped.sum() <= _LEAST_SHARE_PER_ROUND * part.allowed.sum():
+        if dropped.sum() <= _MIN_SHARE_PER_ROUND * part.allowed.sum():
             return part
 
 

@@ -23,7 +23,7 @@ from .priced_bound import CategoricalBound, priced_bound
 _BRANCHING_WORK = 4e7
 
 # The rare small problem that needs more subproblems in HiGHS is better off with the certificate.
-_MOST_CLASSROOM_SUBPROBLEMS = 50
+_MAX_CLASSROOM_SUBPROBLEMS = 50
 
 
 def solve(problem: CategoricalProblem, run: Run) -> None:
@@ -49,7 +49,7 @@ def greedy_start(problem: CategoricalProblem, run: Run) -> Shortlist[Assignment]
     if classroom.is_classroom_size(problem) and not run.proven:
         run.checkpoint("proof", 0)
         kernel = assignment_at(problem, 0.0)
-        prove_by_milp(kernel, run, run.tighten, run.scaled(_MOST_CLASSROOM_SUBPROBLEMS))
+        prove_by_milp(kernel, run, run.tighten, run.scaled(_MAX_CLASSROOM_SUBPROBLEMS))
     return shortlist
 
 
@@ -88,6 +88,6 @@ def _last_steps(
 
 
 def _anneal(part: Assignment, price: float, run: Run) -> None:
-    if len(part) > finishing.MOST_MOVES_TO_PROVE:
+    if len(part) > finishing.MAX_MOVES_TO_PROVE:
         part = narrowed(part, LOWEST_PRICE_SHARE * price)
     anneal(part, price, run)

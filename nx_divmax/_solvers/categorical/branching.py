@@ -52,7 +52,7 @@ def prove_by_milp(
     part: Assignment,
     run: Run,
     tighten: Callable[[float], object],
-    most_subproblems: int | None = None,
+    max_subproblems: int | None = None,
 ) -> None:
     """Search with HiGHS. `tighten` gets bounds on the better of the part and the run's choice."""
     model = SideLinearisation(part)
@@ -60,7 +60,7 @@ def prove_by_milp(
     def offer(x: Mask) -> None:
         part.offer(model.sides(x), run)
 
-    milp.prove(model, run, found=offer, tighten=tighten, most_subproblems=most_subproblems)
+    milp.prove(model, run, found=offer, tighten=tighten, max_subproblems=max_subproblems)
 
 
 class Tree:
@@ -137,7 +137,7 @@ class Tree:
         if bound - run.best.gain >= _TOO_CLOSE * (run.problem.graph.index + bound):
             return False
         bounds = [bound]
-        prove_by_milp(part, run, bounds.append, most_subproblems=1)
+        prove_by_milp(part, run, bounds.append, max_subproblems=1)
         return min(bounds) < run.cutoff
 
 

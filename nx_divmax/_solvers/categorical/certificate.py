@@ -12,7 +12,6 @@ vectors. It is split into two parts:
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
@@ -25,24 +24,18 @@ from .assignment import Assignment
 
 # The most steps of Lanczos and of conjugate gradients on a large problem. More can tighten the
 # bound, but each is a pass over the ties.
-_MOST_STEPS = 200
+_MAX_STEPS = 200
 # The multipliers of the lengths are raised in proportion to themselves plus this share of the
 # node's degree, since a node whose sides are equally good has a multiplier of 0.
 _DEGREE_SHARE_IN_SCALE = 0.5
 # This share of the mean size of the terms is added too, so that the scale is always positive.
 _MAGNITUDE_SHARE_IN_SCALE = 1e-9
 
-# Rounding in an ill-conditioned matrix could overstate what forcing a node to a side loses. So
-# the distance that the node must go is shortened by this much.
-_DISTANCE_MARGIN = 1e-4
-# For the same reason, only this share of the loss is deducted.
-_SAFE_SHARE_OF_LOSS = 0.999
-
 
 class DualSolution(NamedTuple):
     """The multipliers of all constraints. The first three must not be negative."""
 
-    cost: float  # of the budget, which is the price
+    price: float  # of the budget
     apart: NDArray[np.floating]  # of e·e' >= 0, for each entry of the ties
     together: NDArray[np.floating]  # of e·e' >= e[c] + e'[c] − 1, for each entry of the ties
     side: Integers  # that c, counted from 0 without the centre
@@ -63,17 +56,12 @@ class Bound(NamedTuple):
     def if_forced(self) -> Floats:
         """Return, for each node and side, the bound if the node must take that side.
 
-        With H and m as in `_certificate.dual`, forcing z_i to t loses at least
-        |t − m_i|² / (H⁻¹)_ii. That is deducted if the certificate has a Cholesky factor of H.
+        A certificate with a Cholesky factor also knows what the quadratic form then loses.
         """
         bounds = self.value - self.regret
-        factor = self.certificate.factor
         maximizer = self.certificate.centre
-        if factor is None or maximizer is None:
+        if maximizer is None:
             return bounds
-
-        inverse_factor, _ = scipy.linalg.lapack.dtrtri(factor, lower=True)
-        inverse_diagonal = np.einsum("ij,ij->j", inverse_factor, inverse_factor)
 
         sides = self.regret.shape[1] - 1
         centre_and_sides = np.vstack([np.full(sides, 1 / sides), np.eye(sides)])
@@ -83,9 +71,8 @@ class Bound(NamedTuple):
             - 2 * maximizer @ targets.T
             + (targets**2).sum(axis=1)
         )
-        distance = np.sqrt(np.maximum(squared_distance, 0))
-        distance = np.maximum(distance - _DISTANCE_MARGIN, 0)
-        return bounds - _SAFE_SHARE_OF_LOSS * distance**2 / inverse_diagonal[:, None]
+        distances = np.sqrt(np.maximum(squared_distance, 0))
+        return bounds - self.certificate.losses(distances)
 
 
 class _Lagrangian(NamedTuple):
@@ -149,7 +136,7 @@ def certified(part: Assignment, dual: DualSolution, means: Floats, shift: float,
         + _MAGNITUDE_SHARE_IN_SCALE * magnitude / len(part)
     )
     guess = Guess(u=length_multiplier, scale=scale, shift=shift, centre=_centred(means))
-    certificate = certify(form, guess, _MOST_STEPS, run)
+    certificate = certify(form, guess, _MAX_STEPS, run)
     return Bound(certificate=certificate, regret=largest_term[:, None] - node_terms)
 
 
@@ -182,10 +169,10 @@ def _lagrangian(part: Assignment, dual: DualSolution) -> _Lagrangian:
         linear -= sums.reshape(linear.shape)
 
     # Every node is charged for its cost, and refunded on its own side.
-    linear += dual.cost * part.cost[:, None] * part.marked(part.own)
-    constant = part.offset + together.sum() + dual.cost * (part.budget - part.cost.sum())
+    linear += dual.price * part.cost[:, None] * part.marked(part.own)
+    constant = part.offset + together.sum() + dual.price * (part.budget - part.cost.sum())
 
-    magnitude = abs(part.offset) + dual.cost * (abs(part.budget) + part.cost.sum())
+    magnitude = abs(part.offset) + dual.price * (abs(part.budget) + part.cost.sum())
     tie_magnitude = ACROSS * (ties.data.sum() + product_multiplier.sum())
     magnitude += np.abs(part.linear).max(axis=1).sum() + tie_magnitude
     return _Lagrangian(

@@ -10,7 +10,7 @@ from nx_divmax._lib.jit import interpreted
 from nx_divmax._model.categorical import CategoricalProblem
 from nx_divmax._model.run import Run
 from nx_divmax._solvers.common import classroom
-from nx_divmax._solvers.common.leftover import LEAST_SHARE_TO_SCAN
+from nx_divmax._solvers.common.leftover import MIN_SHARE_TO_SCAN
 from nx_divmax._solvers.common.shortlist import (
     LOWEST_PRICE_SHARE,
     Shortlist,
@@ -22,7 +22,7 @@ from .assignment import Assignment, assignment_at
 from .exchange import SideExchanger, offer_exchanged
 
 # Even a choice of one change gets this many exchanges, which take no time worth saving.
-_FEWEST_EXCHANGES = 100
+_MIN_EXCHANGES = 100
 
 # So many more for each change make it all but certain that each is drawn.
 _EXCHANGES_PER_CHANGE = 10
@@ -57,7 +57,7 @@ def spend_leftover(problem: CategoricalProblem, lowest_price: float, run: Run) -
     budget_left = problem.budget - float(problem.cost[best.nodes].sum())
     cost = np.where(problem.cost <= budget_left, problem.cost, np.inf)
     cost[best.nodes] = np.inf
-    could_matter = lowest_price * budget_left > LEAST_SHARE_TO_SCAN * best.gain
+    could_matter = lowest_price * budget_left > MIN_SHARE_TO_SCAN * best.gain
     if not could_matter or not np.isfinite(cost).any():
         return
 
@@ -77,4 +77,4 @@ def _count_exchanges(problem: CategoricalProblem, reduced: Assignment) -> float:
     updating = len(reduced.alike) * reduced.ties.nnz / (len(reduced) + 1)
     finding_the_best = len(reduced) ** 0.5
     affordable = _EXCHANGE_WORK / (updating + finding_the_best + 1)
-    return _FEWEST_EXCHANGES + min(_EXCHANGES_PER_CHANGE * problem.most_changes, affordable)
+    return _MIN_EXCHANGES + min(_EXCHANGES_PER_CHANGE * problem.max_changes, affordable)

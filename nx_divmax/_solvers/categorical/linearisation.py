@@ -21,9 +21,9 @@ from nx_divmax._solvers.common.linear_rows import budget_row, triangles
 from .assignment import Assignment
 
 # Listing maximal cliques can take exponential time, so only problems this small get their rows.
-_MOST_NODES_FOR_CLIQUES = 64
+_MAX_NODES_FOR_CLIQUES = 64
 # At most this many cliques are listed, as each may add a row.
-_MOST_CLIQUES = 500
+_MAX_CLIQUES = 500
 
 
 class SideLinearisation:
@@ -165,12 +165,12 @@ class SideLinearisation:
 
     def _clique_rows(self) -> Iterator[Rows]:
         """Yield a row for each clique with more nodes than sides, as it has ties within a side."""
-        if len(self.part) > _MOST_NODES_FOR_CLIQUES:
+        if len(self.part) > _MAX_NODES_FOR_CLIQUES:
             return
         G = nx.Graph(zip(self.first.tolist(), self.second.tolist(), strict=True))
         G.remove_nodes_from(np.flatnonzero(self.allowed[:, CENTRE]).tolist())
 
-        for clique in islice(nx.find_cliques(G), _MOST_CLIQUES):
+        for clique in islice(nx.find_cliques(G), _MAX_CLIQUES):
             sides = int(self.allowed[clique].any(axis=0).sum())
             # Dealing the nodes out evenly gives the fewest such ties. The node at each position
             # then joins position // sides others.

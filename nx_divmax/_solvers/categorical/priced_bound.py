@@ -18,10 +18,10 @@ _PRICING_SWEEPS = 15
 _CUTTING_WORK = 1e8
 
 # Fewer rounds than this would leave the multipliers far from their best.
-_FEWEST_ROUNDS = 5
+_MIN_ROUNDS = 5
 
 # More than this hardly tighten the bound.
-_MOST_ROUNDS = 80
+_MAX_ROUNDS = 80
 
 
 class CategoricalBound(PricedBound):
@@ -42,7 +42,7 @@ class CategoricalBound(PricedBound):
     def refine(self, run: Run) -> None:
         """Improve the multipliers of the ties' inequalities, and certify again."""
         run.checkpoint("proof", 0)
-        rounds = np.clip(_CUTTING_WORK / self.relaxation.round_work, _FEWEST_ROUNDS, _MOST_ROUNDS)
+        rounds = np.clip(_CUTTING_WORK / self.relaxation.round_work, _MIN_ROUNDS, _MAX_ROUNDS)
         self.relaxation.cut(run.scaled(rounds), run)
         self.certify(run)
 

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from nx_divmax._lib.arrays import Floats, Integers, row_sums
-from nx_divmax._lib.rows import aligned_rows
+from nx_divmax._lib.rows import LANES, aligned_rows
 from nx_divmax._model.run import Run
 from nx_divmax._model.scales import ACROSS, CENTRE
 
@@ -18,11 +18,9 @@ from .assignment import Assignment
 from .certificate import Bound, DualSolution, certified, embedded_linear
 from .sweeps import Multipliers, SideVectors, SweepProblem, sweep, update_multipliers
 
-# A cache line holds this many single-precision numbers.
-_NUMBERS_PER_LINE = 16
 # The least number of axes in a vector's free part, for up to so many entries of the ties. More
 # axes restrict the relaxation less, but make a sweep slower.
-_RANK_BY_MOST_ENTRIES = {
+_RANK_BY_MAX_ENTRIES = {
     1_000_000: 40,
     4_000_000: 24,
     math.inf: 11,
@@ -40,13 +38,13 @@ _LAST_TIE_PENALTY = 0.1
 # The sweeps between two updates of the ties' multipliers.
 _SWEEPS_PER_ROUND = 2
 # A certificate needs vectors that fit the multipliers, so at least this many sweeps precede it.
-_LEAST_SETTLING_SWEEPS = 10
+_MIN_SETTLING_SWEEPS = 10
 
 # After each sweep, the price moves by this share of the budget's penalty times the excess.
 _PRICE_STEP_SIZE = 0.3
 # The budget's penalty grows with the price. So that a price of 0 can rise, it counts there as at
 # least this share of the size of the nodes' terms per cost.
-_LEAST_PRICE_SHARE = 0.05
+_MIN_PRICE_SHARE = 0.05
 
 # In branching, whether a node moves counts this many times as much as where to, as the other
 # sides are often alike.
@@ -85,7 +83,7 @@ class SideRelaxation:
         self._problem = _sweep_problem(part, self._term_size, self._unit)
 
         total_cost = _positive_or_one(part.cost.sum())
-        self._least_price_scale = _LEAST_PRICE_SHARE * self._term_size.sum() / total_cost
+        self._min_price_scale = _MIN_PRICE_SHARE * self._term_size.sum() / total_cost
 
         entries = part.ties.nnz
         if rank == 0:
@@ -170,7 +168,7 @@ class SideRelaxation:
         cost_scale = _positive_or_one(max(part.budget, float(part.cost.max())))
         for _ in range(sweeps):
             run.checkpoint()
-            budget_penalty = stiffness * max(self.price, self._least_price_scale) / cost_scale
+            budget_penalty = stiffness * max(self.price, self._min_price_scale) / cost_scale
             excess = self._sweep(budget_penalty, excess, penalty, moving=True)
             price_step = _PRICE_STEP_SIZE * budget_penalty * excess
             self.price = max(self.price + price_step, self.lowest_price)
@@ -186,12 +184,12 @@ class SideRelaxation:
 
     def bound(self, run: Run) -> Bound:
         """Fit the vectors to the current multipliers, and return the bound that those certify."""
-        self.improve(max(self._rounds_since_bound, _LEAST_SETTLING_SWEEPS), run, stiffness=0.0)
+        self.improve(max(self._rounds_since_bound, _MIN_SETTLING_SWEEPS), run, stiffness=0.0)
         self._rounds_since_bound = 0
         self._sweep(budget_penalty=0.0, excess=0.0, tie_penalty=0.0, moving=False)
 
         dual = DualSolution(
-            cost=self.price,
+            price=self.price,
             apart=self._unit * self.multipliers.apart.astype(float),
             together=self._unit * self.multipliers.together.astype(float),
             side=self.multipliers.axis,
@@ -224,7 +222,7 @@ def _sweep_problem(part: Assignment, term_size: Floats, unit: float) -> SweepPro
         indptr=ties.indptr,
         indices=ties.indices,
         weights=(ACROSS / unit * ties.data).astype(np.float32),
-        most_ties=int(np.diff(ties.indptr).max(initial=0)),
+        max_ties=int(np.diff(ties.indptr).max(initial=0)),
         term_size=term_size / unit,
         linear=embedded_linear(part) / unit,
         allowed=part.allowed,
@@ -234,14 +232,14 @@ def _sweep_problem(part: Assignment, term_size: Floats, unit: float) -> SweepPro
 
 
 def _default_rank(entries: int) -> int:
-    return next(rank for most, rank in _RANK_BY_MOST_ENTRIES.items() if entries <= most)
+    return next(rank for most, rank in _RANK_BY_MAX_ENTRIES.items() if entries <= most)
 
 
-def _initial_vectors(part: Assignment, least_rank: int, run: Run) -> SideVectors:
+def _initial_vectors(part: Assignment, min_rank: int, run: Run) -> SideVectors:
     """Return vectors whose shares are those of the run's choice, with a random free part."""
     size = len(part)
     sides = part.side_count
-    lines_per_node = math.ceil((sides + least_rank) / _NUMBERS_PER_LINE)
+    lines_per_node = math.ceil((sides + min_rank) / LANES)
     lines = aligned_rows((size + 1) * lines_per_node)
     flat = lines.reshape(size + 1, -1)
 

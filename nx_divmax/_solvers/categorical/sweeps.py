@@ -12,8 +12,8 @@ c of `linear` and `allowed`, whose column 0 is the centre, but axis c − 1 of a
 
 References
 ----------
-.. [1] P.-W. Wang, W.-C. Chang and J. Z. Kolter, "The Mixing method: coordinate descent for
-   low-rank semidefinite programming", arXiv:1706.00476.
+.. [1] P.-W. Wang, W.-C. Chang and J. Z. Kolter, "The Mixing method: low-rank coordinate descent
+   for semidefinite programming with diagonal constraints", arXiv:1706.00476.
 """
 
 import math
@@ -37,9 +37,9 @@ _BISECTIONS = 12
 # reaching 0, which it could never leave.
 _FREE_AXIS_GRADIENT = 1e-4
 # The other axes of y get this share, as numbers that fade to nothing are slow to multiply.
-_LEAST_GRADIENT = 1e-9
+_MIN_GRADIENT = 1e-9
 # This is added to the squared length of the gradient's free part, so that nothing divides by 0.
-_LEAST_SQUARED_LENGTH = 1e-30
+_MIN_SQUARED_LENGTH = 1e-30
 
 # Plain numbers would turn single-precision arithmetic into double.
 _ZERO = np.float32(0)
@@ -52,7 +52,7 @@ class SweepProblem(NamedTuple):
     indptr: Integers
     indices: Integers
     weights: Rows  # what a tie loses if its ends are on one side
-    most_ties: int  # of one node
+    max_ties: int  # of one node
     term_size: Floats  # how much each node's side can change the objective
     linear: Floats
     allowed: Mask
@@ -94,7 +94,7 @@ def sweep(
     `excess` is that amount before the sweep. The penalties are those of the augmented Lagrangian.
     Unless `moving`, the vectors stay, and only their `gradient_length` and `level` are updated.
     """
-    factors = np.empty(problem.most_ties, np.float32)
+    factors = np.empty(problem.max_ties, np.float32)
     return _sweep(
         problem, vectors, multipliers, price, budget_penalty, excess, tie_penalty, moving, factors
     )
@@ -162,7 +162,7 @@ def _sweep(
                 line_sum += factors[entry - start] * load(lines, other_line)
             store(lines, gradient_line, line_sum)
 
-        free_part = _LEAST_SQUARED_LENGTH  # the squared length of the gradient's free part
+        free_part = _MIN_SQUARED_LENGTH  # the squared length of the gradient's free part
         for value in gradient[sides:]:
             free_part += np.float64(value) * value
 
@@ -194,7 +194,7 @@ def _start_gradient(gradient: Rows, linear: Floats, node: int, term_size: float)
     """Set the gradient to the node's linear terms, and to small numbers in its free part."""
     sides = linear.shape[1] - 1
     for axis in range(len(gradient)):
-        gradient[axis] = linear[node, axis + 1] if axis < sides else _LEAST_GRADIENT * term_size
+        gradient[axis] = linear[node, axis + 1] if axis < sides else _MIN_GRADIENT * term_size
     free_axis = sides + node % (len(gradient) - sides)
     gradient[free_axis] = _FREE_AXIS_GRADIENT * term_size
 

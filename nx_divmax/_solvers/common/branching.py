@@ -11,17 +11,17 @@ from nx_divmax._errors import TooLargeError, option
 from nx_divmax._model.run import Run
 
 # Past this many bytes of open subproblems the search turns depth-first, and so adds few more.
-MOST_BYTES_OPEN = 400_000_000
+MAX_BYTES_OPEN = 400_000_000
 
 # Once a certificate rules out this share of the open moves, the smaller problem is solved afresh.
 WORTH_RESTARTING = 0.15
 
 # HiGHS's linear relaxation is tight enough where a move has at most this many ties on average.
-MOST_NEIGHBOURS_FOR_MILP = 7
+MAX_NEIGHBOURS_FOR_MILP = 7
 
 # `exact` refuses a kernel beyond either of these sizes, on which no proof could be expected.
-MOST_MOVES = 20_000
-MOST_TIES = 400_000
+MAX_MOVES = 20_000
+MAX_TIES = 400_000
 
 
 class Bounded(Protocol):
@@ -52,7 +52,7 @@ class SubproblemQueue(Generic[Subproblem]):
         return bool(self._heap or self._stack)
 
     def push(self, subproblem: Subproblem) -> None:
-        if self._heap_bytes > MOST_BYTES_OPEN:
+        if self._heap_bytes > MAX_BYTES_OPEN:
             self._stack.append(subproblem)
             return
         self._heap_bytes += subproblem.size
@@ -79,16 +79,16 @@ class SubproblemQueue(Generic[Subproblem]):
 
 def suits_milp(among_moves: sp.csr_array) -> bool:
     """Say whether a problem is so sparse that HiGHS does better than the semidefinite bound."""
-    return among_moves.nnz <= MOST_NEIGHBOURS_FOR_MILP * among_moves.shape[0]
+    return among_moves.nnz <= MAX_NEIGHBOURS_FOR_MILP * among_moves.shape[0]
 
 
 def check_size(among_moves: sp.csr_array) -> None:
     """Refuse a problem that is too large for `exact`."""
     moves = among_moves.shape[0]
     ties = among_moves.nnz // 2
-    if moves > MOST_MOVES or ties > MOST_TIES:
+    if moves > MAX_MOVES or ties > MAX_TIES:
         raise TooLargeError(
-            f"The method exact can handle {MOST_MOVES:,} undecided moves with {MOST_TIES:,} ties "
+            f"The method exact can handle {MAX_MOVES:,} undecided moves with {MAX_TIES:,} ties "
             f"among them, and this problem leaves {moves:,} with {ties:,}. "
             f"Use {option('method', 'auto')}, which says how close to optimal its plan is."
         )

@@ -7,9 +7,9 @@ from nx_divmax._model.problem import Problem
 from .enumeration import has_few_sets
 
 # Within these three limits, HiGHS proves an optimum about as quickly as the compiled steps do.
-MOST_CLASSROOM_NODES = 64
-_MOST_CLASSROOM_TIES = 100
-_MOST_TIES_PER_NODE = 3
+MAX_CLASSROOM_NODES = 64
+_MAX_CLASSROOM_TIES = 100
+_MAX_TIES_PER_NODE = 3
 
 
 def is_classroom_size(problem: Problem) -> bool:
@@ -18,9 +18,9 @@ def is_classroom_size(problem: Problem) -> bool:
     The answer depends on the problem alone, never on what is cached, so a seed fixes the result.
     """
     nodes = np.flatnonzero(np.isfinite(problem.cost))
-    if len(nodes) > MOST_CLASSROOM_NODES:
+    if len(nodes) > MAX_CLASSROOM_NODES:
         return False
     if has_few_sets(problem.moves.node):
         return True
     ties = problem.graph.among(nodes).nnz // 2
-    return ties <= min(_MOST_CLASSROOM_TIES, _MOST_TIES_PER_NODE * len(nodes))
+    return ties <= min(_MAX_CLASSROOM_TIES, _MAX_TIES_PER_NODE * len(nodes))

@@ -30,8 +30,8 @@ _ENOUGH_AGREEING = 3
 _ENTRIES_PER_VISIT = 64
 
 # Whatever the weights, the temperature falls by a factor between these two.
-_LEAST_COOLING = 4
-_MOST_COOLING = 1000
+_MIN_COOLING = 4
+_MAX_COOLING = 1000
 
 # Without ties there is nothing to escape from, so this share of a typical gain is hot enough.
 _HOT_SHARE_WITHOUT_TIES = 0.1
@@ -124,8 +124,8 @@ def typical_sizes(matrix: sp.csr_array, norms: Floats, is_made: Mask) -> Typical
 
 def cold_temperature(wanted: float, hot: float) -> float:
     """Return the last temperature: the wanted one, unless that is too near or far from `hot`."""
-    cold = max(wanted, hot / _MOST_COOLING)
-    return min(cold, hot / _LEAST_COOLING)
+    cold = max(wanted, hot / _MAX_COOLING)
+    return min(cold, hot / _MIN_COOLING)
 
 
 def temperatures_without_ties(typical_gain: float) -> tuple[float, float]:

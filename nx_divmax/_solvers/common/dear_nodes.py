@@ -36,7 +36,7 @@ _PART_EFFORT = 0.25
 _SMALL_GAP = 0.001
 
 # A node is split on only if a fraction of it can account for this share of the gap.
-_LEAST_SHARE_OF_GAP = 0.25
+_MIN_SHARE_OF_GAP = 0.25
 
 # The parts together may have this many moves, which takes a few times as long as one solve.
 _WORK = 40_000
@@ -45,7 +45,7 @@ _WORK = 40_000
 _WORK_PER_PART = 2000
 
 # However large the problem, it may be split this often.
-_FEWEST_SPLITS = 2
+_MIN_SPLITS = 2
 
 # Where many dear nodes are alike, ruling one out achieves nothing. So branching ends once this
 # many splits together have left this share of the gap.
@@ -121,7 +121,7 @@ def solve_and_branch(
     queue.push(_Part(run.bound, problem, pivot))
     splits = _WORK / (2 * (len(problem.moves.node) + _WORK_PER_PART))
     gaps = [math.inf] * run.scaled(_PATIENCE)
-    for _ in range(run.scaled(max(splits, _FEWEST_SPLITS))):
+    for _ in range(run.scaled(max(splits, _MIN_SPLITS))):
         if run.proven or not _SMALL_GAP < run.gap < _STALLED_SHARE * gaps.pop(0):
             return
         gaps.append(run.gap)
@@ -167,7 +167,7 @@ def _choose_pivot(run: Run, price: float, gain_to_beat: float) -> int | None:
     gain[run.best.nodes] = run.best.contribution
     charge = price * problem.cost[candidates]
     at_stake = charge - np.abs(gain[candidates] - charge)
-    if at_stake.max() < _LEAST_SHARE_OF_GAP * (run.bound - gain_to_beat):
+    if at_stake.max() < _MIN_SHARE_OF_GAP * (run.bound - gain_to_beat):
         return None
     return int(candidates[at_stake.argmax()])
 

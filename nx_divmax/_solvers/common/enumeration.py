@@ -8,16 +8,16 @@ from nx_divmax._lib.arrays import Floats, Integers, Mask
 from nx_divmax._model.knapsack import Knapsack
 
 # A step that is repeated enumerates up to this many moves. Each further one doubles the time.
-MOST_MOVES = 18
+MAX_MOVES = 18
 # A step that is taken once enumerates up to this many sets, in some hundredths of a second.
-MOST_SETS = 2_000_000
+MAX_SETS = 2_000_000
 
 
 def has_few_sets(node: Integers) -> bool:
     """Return whether all sets of these nodes' moves, with at most one a node, can be tried."""
     _, moves_per_node = np.unique(node, return_counts=True)
     set_count = np.prod(moves_per_node + 1.0)
-    return bool(set_count <= MOST_SETS)
+    return bool(set_count <= MAX_SETS)
 
 
 def best_of_all(knapsack: Knapsack, further_limits: Iterable[tuple[Floats, float]] = ()) -> Mask:

@@ -15,14 +15,14 @@ from . import exchange_steps
 from .exchange_steps import FREE_COST, GAINED, NOISE, WORK
 
 # A gain per cost of this size or more can only be that of a free move, and is no price.
-_LEAST_FREE_RATIO = 1e-20 / FREE_COST
+_MIN_FREE_RATIO = 1e-20 / FREE_COST
 # With more moves than this, polishing is slow and changes little, so it ends early.
 MANY_MOVES = 20_000
 # It then ends after a pass that adds less than this share of the gain. The next pass would add
 # about a third as much.
-_LEAST_SHARE_PER_PASS = 3e-4
+_MIN_SHARE_PER_PASS = 3e-4
 # Polishing ends after this many passes even if they still gain, which limits its time.
-_MOST_PASSES = 6
+_MAX_PASSES = 6
 # The entries of the interplay that are visited between two looks at the clock.
 _WORK_PER_CHECKPOINT = 2_000_000
 
@@ -39,7 +39,7 @@ class Exchanger:
     def price(self) -> float:
         """The best gain per cost among the moves left out: what more budget would be worth."""
         ratio = float(exchange_steps.find_best_ratio(self._state))
-        return ratio if 0 < ratio < _LEAST_FREE_RATIO else 0.0
+        return ratio if 0 < ratio < _MIN_FREE_RATIO else 0.0
 
     def fill(self, run: Run) -> None:
         """Add the affordable move of most gain per cost, for as long as one gains."""
@@ -61,12 +61,12 @@ class Exchanger:
     def polish(self, run: Run) -> None:
         """Add, drop and swap moves while that gains."""
         totals = self._state.totals
-        least_gain = _LEAST_SHARE_PER_PASS * run.best.gain if len(self.x) > MANY_MOVES else 0.0
-        for _ in range(_MOST_PASSES):
+        min_gain = _MIN_SHARE_PER_PASS * run.best.gain if len(self.x) > MANY_MOVES else 0.0
+        for _ in range(_MAX_PASSES):
             gained_before = totals[GAINED]
             self.fill(run)
             self.exchange(np.arange(self.x.sum()), run)
-            if totals[GAINED] <= gained_before + totals[NOISE] + least_gain:
+            if totals[GAINED] <= gained_before + totals[NOISE] + min_gain:
                 break
 
     def offer(self, run: Run) -> float:

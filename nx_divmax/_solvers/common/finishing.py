@@ -14,10 +14,10 @@ from .priced_bound import PricedBound
 Kernel = TypeVar("Kernel", bound=Sized)
 
 # On a larger kernel, the work that `auto` allows for branching ends before the root is solved.
-MOST_MOVES_TO_PROVE = 330
+MAX_MOVES_TO_PROVE = 330
 
 # If more moves than this pass the quick test by degree, reduction never leaves so few.
-_MOST_MOVES_TO_REDUCE = 20_000
+_MAX_MOVES_TO_REDUCE = 20_000
 
 # A gap that two steps together leave above this share of itself has stopped shrinking.
 _STALLED_SHARE = 0.99
@@ -30,10 +30,10 @@ def small_kernel(
     moves = run.problem.moves
     slack = priced.slack(run)
     candidates = moves.best_case > priced.price * moves.cost - slack
-    if candidates.sum() > _MOST_MOVES_TO_REDUCE:
+    if candidates.sum() > _MAX_MOVES_TO_REDUCE:
         return None
     kernel = reduce(priced.price, slack)
-    return kernel if len(kernel) <= MOST_MOVES_TO_PROVE else None
+    return kernel if len(kernel) <= MAX_MOVES_TO_PROVE else None
 
 
 def branching_steps(search: Callable[[float], None], allowance: float, run: Run) -> Iterator[None]:

@@ -12,16 +12,16 @@ from nx_divmax._model.run import Run
 from .exchange import offer_polished
 
 # The moves that were set aside are scanned only if they could add this share of the gain.
-LEAST_SHARE_TO_SCAN = 1e-5
+MIN_SHARE_TO_SCAN = 1e-5
 # The same if the budget buys no further move, as with equal costs. Any move of the reduced
 # knapsack then fits where they do, so they seldom add a hundredth of what they could.
-_LEAST_SHARE_TO_SCAN_WHEN_FULL = 1e-3
+_MIN_SHARE_TO_SCAN_WHEN_FULL = 1e-3
 # Candidates may hinder each other, so as many are tried as this many times the spare budget buys.
 _CANDIDATE_BUDGETS = 3
 # This many more are tried in any case.
 _EXTRA_CANDIDATES = 100
 # Each round scans all the moves, so their number is limited.
-_MOST_ROUNDS = 8
+_MAX_ROUNDS = 8
 
 
 def with_leftover_spent(reduced: Knapsack, price: float, run: Run) -> Knapsack:
@@ -31,7 +31,7 @@ def with_leftover_spent(reduced: Knapsack, price: float, run: Run) -> Knapsack:
     ones added.
     """
     problem = run.problem
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MAX_ROUNDS):
         incumbent = run.best
         spare = _spare_budget(price, run)
         if spare is None:
@@ -65,8 +65,8 @@ def _spare_budget(price: float, run: Run) -> float | None:
 
     least_cost = problem.moves.cost.min(initial=problem.budget)
     is_full = len(cost) * least_cost >= problem.budget
-    least_share = _LEAST_SHARE_TO_SCAN_WHEN_FULL if is_full else LEAST_SHARE_TO_SCAN
-    if possible_gain <= least_share * incumbent.gain:
+    min_share = _MIN_SHARE_TO_SCAN_WHEN_FULL if is_full else MIN_SHARE_TO_SCAN
+    if possible_gain <= min_share * incumbent.gain:
         return None
     return spare
 

@@ -8,7 +8,7 @@ from nx_divmax._lib.arrays import BLOCK, Floats, Integers
 from nx_divmax._model.run import Run
 
 # The listing of triangles stops beyond this many. More would give more cuts, but take more memory.
-_MOST_TRIANGLES = 2_000_000
+_MAX_TRIANGLES = 2_000_000
 
 # HiGHS's tolerances are absolute, and 1e-6 at most. The budget is scaled to this size, so that
 # they are a tiny share of it.
@@ -72,7 +72,7 @@ def triangles(first: Integers, second: Integers, size: int, run: Run) -> Integer
         found.append(np.column_stack([first_tie, second_tie, third_tie])[is_closed])
 
         found_count += len(found[-1])
-        if found_count > _MOST_TRIANGLES:
+        if found_count > _MAX_TRIANGLES:
             break
     return order[np.concatenate(found)]
 

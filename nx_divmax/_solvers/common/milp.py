@@ -73,13 +73,13 @@ def prove(
     *,
     found: Callable[[Mask], object],
     tighten: Callable[[float], object],
-    most_subproblems: int | None = None,
+    max_subproblems: int | None = None,
 ) -> None:
     """Search the model for anything better than `run.best`.
 
     `found` gets feasible solutions and should offer them to the run. `tighten` gets upper
     bounds on the larger of the model's optimum and `run.best.gain`. Unless
-    `most_subproblems` ends the search, or HiGHS keeps contradicting a known solution, the last is
+    `max_subproblems` ends the search, or HiGHS keeps contradicting a known solution, the last is
     below `run.cutoff`.
     """
     knapsack = model.knapsack
@@ -93,8 +93,8 @@ def prove(
 
     proof = _Proof(model, run, found, tighten)
     options: dict[str, int | str] = {}
-    if most_subproblems is not None:
-        options["mip_max_nodes"] = most_subproblems
+    if max_subproblems is not None:
+        options["mip_max_nodes"] = max_subproblems
     rows = model.rows()
     cuts = model.triangle_cuts(run)
     while True:

@@ -15,7 +15,7 @@ from nx_divmax._model.problem import Problem
 Reduced = TypeVar("Reduced")
 
 # Up to this many moves, I-Greedy considers them all, which takes only milliseconds.
-MOST_MOVES_UNREDUCED = 2000
+MAX_MOVES_UNREDUCED = 2000
 
 # Moves that cannot earn this share of the price are rarely wanted, and would slow every step.
 LOWEST_PRICE_SHARE = 0.5
@@ -23,8 +23,8 @@ LOWEST_PRICE_SHARE = 0.5
 # Interplay reorders the moves, so the pilot gets this many times what the budget buys.
 _PILOT_BUDGETS = 3
 
-# Even for a tiny budget, the pilot gets this share of MOST_MOVES_UNREDUCED.
-_LEAST_PILOT_SHARE = 0.25
+# Even for a tiny budget, the pilot gets this share of MAX_MOVES_UNREDUCED.
+_MIN_PILOT_SHARE = 0.25
 
 # Sorting only the best moves is far quicker than sorting all. It starts with this many.
 _FIRST_SORTED = 256
@@ -43,12 +43,12 @@ class Shortlist(Generic[Reduced]):
 
 
 def needs_pilot(problem: Problem) -> bool:
-    return len(problem.moves.node) > MOST_MOVES_UNREDUCED
+    return len(problem.moves.node) > MAX_MOVES_UNREDUCED
 
 
 def pilot_moves(problem: Problem) -> Mask:
     """Mark the moves on which the pilot run works."""
-    at_least = int(_LEAST_PILOT_SHARE * MOST_MOVES_UNREDUCED)
+    at_least = int(_MIN_PILOT_SHARE * MAX_MOVES_UNREDUCED)
     wanted = np.zeros(len(problem.moves.node), dtype=bool)
     wanted[most_promising(problem, _PILOT_BUDGETS * problem.budget, at_least)] = True
     return wanted

@@ -18,7 +18,7 @@ from . import small_problems, turns
 from .surrogate import marginal_prices, solve_relaxation
 
 # The greedy method tries this many prices at most, which together take about one full solve.
-_MOST_GREEDY_ROUNDS = 8
+_MAX_GREEDY_ROUNDS = 8
 
 # It stops sooner if a round moves the relaxation's gain by less than this share.
 _SETTLED_SHARE = 1e-4
@@ -31,7 +31,7 @@ _PRICE_STEP = 0.5
 _ROUNDS = 3
 
 # With `max_gap`, it is solved at most this often. The prices have converged by then.
-_MOST_ROUNDS = 8
+_MAX_ROUNDS = 8
 
 # Unless `max_gap` asks for it, a gap below this is not worth another round.
 _SMALL_GAP = 0.0005
@@ -59,7 +59,7 @@ def solve(
     prices, relaxed = _estimate_prices(problem, run, groups, greedy)
     _repair(relaxed, run, groups, greedy, run.effort)
 
-    for _ in range(_ROUNDS if run.max_gap is None else _MOST_ROUNDS):
+    for _ in range(_ROUNDS if run.max_gap is None else _MAX_ROUNDS):
         gap_before = run.gap
         relaxed = solve_relaxation(prices, run, groups, solve_in_full, start=run.best)
         _repair(relaxed, run, groups, solve_in_full, _TURN_EFFORT * run.effort)
@@ -80,7 +80,7 @@ def _estimate_prices(
     prices = marginal_prices(run.best, problem, groups)
     trials: list[tuple[Floats, Choice]] = []
     previous_gain = np.inf
-    for _ in range(_MOST_GREEDY_ROUNDS):
+    for _ in range(_MAX_GREEDY_ROUNDS):
         relaxed = solve_relaxation(prices, run, groups, greedy, start=Choice.nothing())
         trials.append((prices, relaxed))
         is_settled = abs(relaxed.gain - previous_gain) <= _SETTLED_SHARE * relaxed.gain

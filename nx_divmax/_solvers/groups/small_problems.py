@@ -19,7 +19,7 @@ from nx_divmax._solvers.common.linear_rows import budget_row
 from nx_divmax._solvers.line.linearisation import Linearisation
 
 # No other step here can finish a proof, so HiGHS gets far more subproblems than with one budget.
-_MOST_SUBPROBLEMS = 5000
+_MAX_SUBPROBLEMS = 5000
 
 
 class _GroupedModel:
@@ -74,8 +74,8 @@ def prove(problem: Problem, run: Run, groups: GroupBudgets) -> None:
 
 
 def _prove_by_milp(model: _GroupedModel, run: Run, found: Callable[[Mask], object]) -> None:
-    most_subproblems = run.scaled(_MOST_SUBPROBLEMS)
-    milp.prove(model, run, found=found, tighten=run.tighten, most_subproblems=most_subproblems)
+    max_subproblems = run.scaled(_MAX_SUBPROBLEMS)
+    milp.prove(model, run, found=found, tighten=run.tighten, max_subproblems=max_subproblems)
 
 
 def _limits(move_nodes: Integers, groups: GroupBudgets) -> list[tuple[Floats, float]]:

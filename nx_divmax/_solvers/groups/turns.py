@@ -14,7 +14,7 @@ from nx_divmax._model.run import InnerRun, Run, Solve
 from nx_divmax._solvers.common.simple_bound import simple_bound
 
 # Later passes over the groups seldom gain anything.
-_MOST_PASSES = 3
+_MAX_PASSES = 3
 
 
 def solve(
@@ -22,7 +22,7 @@ def solve(
 ) -> None:
     """Run a greedy method for each group in turn, until no group improves."""
     offer_by_lone_gains(problem, run, groups)
-    for _ in range(_MOST_PASSES):
+    for _ in range(_MAX_PASSES):
         before = run.best
         take_turns(before, run, groups, solve_group, run.effort)
         if run.best is before:

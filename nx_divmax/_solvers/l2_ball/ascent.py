@@ -29,19 +29,19 @@ _CURVATURE_SHARES = (1.0, 0.5, 0.0)
 # The multiplier only picks the nodes, whose steps are then optimized, so it can be rough.
 _MULTIPLIER_TOLERANCE = 1e-3
 # Among more changed nodes than this, one node either way is not worth a second try.
-_MOST_NODES_FOR_VARIANTS = 100
+_MAX_NODES_FOR_VARIANTS = 100
 
 # A rise by a smaller share of the gain is not worth another round or iteration.
-_LEAST_RISE = 1e-5
+_MIN_RISE = 1e-5
 # The best point is polished until its rise is down to rounding errors.
-_LEAST_RISE_IN_POLISH = 1e-13
+_MIN_RISE_IN_POLISH = 1e-13
 # For that it may take this many times the usual iterations.
 _POLISH_ITERATION_FACTOR = 10
 
 # A smaller entry of the gradient counts as 0, since squaring it or dividing by it is unsafe.
-_LEAST_GRADIENT = 1e-100
+_MIN_GRADIENT = 1e-100
 # The same limit holds for a sum of squared entries.
-_LEAST_SQUARED_GRADIENT = 1e-200
+_MIN_SQUARED_GRADIENT = 1e-200
 
 
 @dataclass(frozen=True)
@@ -73,19 +73,19 @@ class Point:
 class Ascent:
     """Climbs from the points that it is given, and offers each new best point to the run."""
 
-    def __init__(self, problem: L2Problem, run: Run, most_rounds: int) -> None:
+    def __init__(self, problem: L2Problem, run: Run, max_rounds: int) -> None:
         self.problem = problem
         self.run = run
         self.best = Point(support=np.zeros(0, dtype=np.intp), step=np.zeros(0), gain=0.0)
 
-        self._most_rounds = most_rounds
-        self._most_iterations = 2 * most_rounds
+        self._max_rounds = max_rounds
+        self._max_iterations = 2 * max_rounds
         self._costs_differ = bool(np.ptp(problem.cost))
         self._last_multiplier = 0.0
 
     def climb(self, point: Point) -> None:
         """Choose the nodes anew, starting from a feasible point, for as long as that gains."""
-        for _ in range(self._most_rounds):
+        for _ in range(self._max_rounds):
             self._keep_if_best(point)
             better = self._improve(point)
             if better is None:
@@ -98,8 +98,8 @@ class Ascent:
         polished = self._follow_gradient(
             self.best.support,
             self.best.step,
-            most_iterations=self._most_iterations * _POLISH_ITERATION_FACTOR,
-            least_rise=_LEAST_RISE_IN_POLISH,
+            max_iterations=self._max_iterations * _POLISH_ITERATION_FACTOR,
+            min_rise=_MIN_RISE_IN_POLISH,
         )
         self._keep_if_best(polished)
 
@@ -115,7 +115,7 @@ class Ascent:
 
         # The fractional knapsack splits its last node, which may be left out or taken first.
         variants = [(below, False)]
-        if len(below.support) <= _MOST_NODES_FOR_VARIANTS:
+        if len(below.support) <= _MAX_NODES_FOR_VARIANTS:
             variants += [(above, False), (above, self._costs_differ)]
 
         points = [] if current is None else [current]
@@ -133,7 +133,7 @@ class Ascent:
 
     def optimize_steps(self, support: Integers, step: Floats) -> Point:
         """Improve the steps of these nodes only. The given steps need not fit the ℓ2 ball."""
-        return self._follow_gradient(support, step, self._most_iterations, _LEAST_RISE)
+        return self._follow_gradient(support, step, self._max_iterations, _MIN_RISE)
 
     def _improve(self, point: Point) -> Point | None:
         """Return the first better point that a separable model around this one leads to."""
@@ -145,26 +145,26 @@ class Ascent:
             # The curvature that the model does not keep is replaced by its tangent at x.
             slope = slope_with_others_fixed + (1 - share) * problem.degree * x
             candidate = self.solve_model(slope, share * problem.degree, point)
-            if candidate.gain > point.gain * (1 + _LEAST_RISE):
+            if candidate.gain > point.gain * (1 + _MIN_RISE):
                 return candidate
         return None
 
     def _follow_gradient(
-        self, support: Integers, step: Floats, most_iterations: int, least_rise: float
+        self, support: Integers, step: Floats, max_iterations: int, min_rise: float
     ) -> Point:
         """Run the generalized power method on these nodes."""
         restricted = self.problem.restricted(support)
         half_gradient = restricted.half_gradient(step)
         gain = -np.inf
 
-        for _ in range(most_iterations):
+        for _ in range(max_iterations):
             self.run.checkpoint()
             step = _farthest_along(half_gradient, restricted)
             half_gradient = restricted.half_gradient(step)
 
             previous_gain = gain
             gain = float((restricted.slope + half_gradient) @ step)
-            if gain - previous_gain <= least_rise * abs(gain):
+            if gain - previous_gain <= min_rise * abs(gain):
                 break
         return Point(support=support, step=step, gain=gain)
 
@@ -181,19 +181,19 @@ def _farthest_along(gradient: Floats, problem: L2Problem) -> Floats:
     They are a multiple of the gradient, clipped to the box.
     """
     magnitude = np.abs(gradient)
-    corner = np.where(gradient > 0, problem.high, problem.low) * (magnitude > _LEAST_GRADIENT)
+    corner = np.where(gradient > 0, problem.high, problem.low) * (magnitude > _MIN_GRADIENT)
     if corner @ corner <= problem.alpha:
         return corner
 
     # As the multiple grows, the steps are clipped in this order.
-    order = np.argsort(np.abs(corner) / np.maximum(magnitude, _LEAST_GRADIENT))
+    order = np.argsort(np.abs(corner) / np.maximum(magnitude, _MIN_GRADIENT))
 
     # Entry j of these arrays supposes that the first j steps are clipped.
     squared_corner = corner[order] ** 2
     clipped_squares = np.cumsum(squared_corner) - squared_corner
     alpha_left = np.maximum(problem.alpha - clipped_squares, 0)
     unclipped_squares = np.cumsum(magnitude[order[::-1]] ** 2)[::-1]
-    squared_multiples = alpha_left / np.maximum(unclipped_squares, _LEAST_SQUARED_GRADIENT)
+    squared_multiples = alpha_left / np.maximum(unclipped_squares, _MIN_SQUARED_GRADIENT)
 
     # Supposing too few or too many steps to be clipped only lowers the multiple.
     multiple = np.sqrt(squared_multiples.max())

@@ -51,10 +51,10 @@ _GAP_TO_STOP_BOUNDING = 1e-3
 # Perturbations are cheap beside the bound, so they go on until this smaller gap.
 _GAP_TO_STOP_PERTURBING = 1e-5
 # Reversing a larger share of the steps would lead to the mirror image of a smaller perturbation.
-_MOST_REVERSED_SHARE = 0.5
+_MAX_REVERSED_SHARE = 0.5
 
 # SCS gets the paper's relaxation only up to this size.
-_MOST_NODES_FOR_SCS = 120
+_MAX_NODES_FOR_SCS = 120
 # At that size, this many iterations take about a second.
 _SCS_ITERATIONS = 250
 
@@ -94,7 +94,7 @@ def _largest_squared_norm(problem: L2Problem) -> float:
     """Bound |x|² over all affordable steps within the box."""
     longest_squared = (1 + np.abs(problem.exposure)) ** 2
     descending = np.sort(longest_squared)[::-1]
-    return descending[: problem.most_changes].sum()
+    return descending[: problem.max_changes].sum()
 
 
 def _offer_best_single_step(problem: L2Problem, run: Run) -> None:
@@ -139,7 +139,7 @@ def _perturb_best(ascent: Ascent, rng: np.random.Generator) -> Point:
     problem = ascent.problem
     x = ascent.best.dense(problem)
     draws = rng.random(len(problem))
-    reversed_share = _MOST_REVERSED_SHARE * rng.random() ** 2
+    reversed_share = _MAX_REVERSED_SHARE * rng.random() ** 2
     x[draws < reversed_share] *= -1
 
     curvature_share = rng.random()
@@ -158,8 +158,8 @@ def _tighten_by_papers_relaxation(problem: L2Problem, run: Run) -> None:
 
     The two relaxations then agree, and SCS solves the paper's more closely.
     """
-    budget_buys_half = len(problem) <= 2 * problem.most_changes
-    if len(problem) > _MOST_NODES_FOR_SCS or not budget_buys_half:
+    budget_buys_half = len(problem) <= 2 * problem.max_changes
+    if len(problem) > _MAX_NODES_FOR_SCS or not budget_buys_half:
         return
     if _gap_is_within(_GAP_TO_STOP_BOUNDING, run):
         return

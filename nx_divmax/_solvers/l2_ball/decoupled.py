@@ -24,7 +24,7 @@ from .separable import SeparableProblem, SeparableSolution
 # can stop early.
 _EARLY_BOUND_DIVISORS = (16, 4)
 # An early bound after fewer iterations than this is skipped.
-_FEWEST_ITERATIONS_FOR_EARLY_BOUND = 20
+_MIN_ITERATIONS_FOR_EARLY_BOUND = 20
 
 # The number of dimensions of a node's direction. More can express more, and take longer.
 _RANK = 8
@@ -34,11 +34,11 @@ _DAMPING = 0.6
 # mean; a larger r forgets the poor early iterations sooner.
 _RECENCY = 4
 # A node's smoothing is in proportion to its degree, counted as at least this share of the mean.
-_LEAST_RELATIVE_DEGREE = 1e-8
+_MIN_RELATIVE_DEGREE = 1e-8
 # A neighbours' sum counts as at least this share of its greatest length, so that e stays positive.
-_LEAST_RELATIVE_LENGTH = 1e-3
+_MIN_RELATIVE_LENGTH = 1e-3
 # A vector of length 0 is divided by this instead.
-_LEAST_LENGTH = 1e-300
+_MIN_LENGTH = 1e-300
 
 # The separable problem is solved to this share of its value in an iteration, which only steers.
 _ITERATION_TOLERANCE = 1e-4
@@ -46,9 +46,9 @@ _ITERATION_TOLERANCE = 1e-4
 _BOUND_TOLERANCE = 1e-9
 
 # Computing all eigenvalues takes cubic time, so Lanczos's method takes over beyond this size.
-_MOST_NODES_DENSE = 400
+_MAX_NODES_DENSE = 400
 # The check divides by √e, so e is raised to at least this share of the degree.
-_LEAST_RELATIVE_DIAGONAL = 1e-12
+_MIN_RELATIVE_DIAGONAL = 1e-12
 # An eigenvalue and a bound are raised by this share of their terms, to cover rounding errors.
 _ROUNDING_ALLOWANCE = 1e-12
 
@@ -56,7 +56,7 @@ _ROUNDING_ALLOWANCE = 1e-12
 def tighten_in_stages(problem: L2Problem, iterations: int, run: Run) -> Iterator[SeparableSolution]:
     """Tighten the run's bound a few times, and yield the separable solution behind each bound."""
     early = {iterations // divisor for divisor in _EARLY_BOUND_DIVISORS}
-    stage_ends = {end for end in early if end >= _FEWEST_ITERATIONS_FOR_EARLY_BOUND}
+    stage_ends = {end for end in early if end >= _MIN_ITERATIONS_FOR_EARLY_BOUND}
     stage_ends.add(iterations)
 
     relaxation = _Relaxation(problem, run.rng)
@@ -91,7 +91,7 @@ class _Relaxation:
         self.centre = np.zeros(count)
         self.multiplier = 0.0  # That of |x|² <= alpha in the last separable problem.
 
-        relative_degree = np.maximum(problem.degree / problem.degree.mean(), _LEAST_RELATIVE_DEGREE)
+        relative_degree = np.maximum(problem.degree / problem.degree.mean(), _MIN_RELATIVE_DEGREE)
         typical_step = relative_degree / np.sqrt(count) * np.sqrt(problem.alpha)
         self.smoothing = np.minimum(typical_step, problem.high - problem.low)
 
@@ -131,7 +131,7 @@ class _Relaxation:
 
         self.direction = _normalised(_DAMPING * self.direction - neighbour_sum)
 
-        relative_length = np.maximum(_lengths(neighbour_sum), _LEAST_RELATIVE_LENGTH)
+        relative_length = np.maximum(_lengths(neighbour_sum), _MIN_RELATIVE_LENGTH)
         return relative_length * greatest_length / deviation
 
     def _mix_in(self, below: SeparableSolution, above: SeparableSolution, step_size: float) -> None:
@@ -170,10 +170,10 @@ def _semidefinite_diagonal(
 
     The least factor is the largest eigenvalue of −A with its rows and columns divided by √e.
     """
-    diagonal = np.maximum(diagonal, _LEAST_RELATIVE_DIAGONAL * problem.degree)
+    diagonal = np.maximum(diagonal, _MIN_RELATIVE_DIAGONAL * problem.degree)
     inverse_root = 1 / np.sqrt(diagonal)
 
-    if len(problem) <= _MOST_NODES_DENSE:
+    if len(problem) <= _MAX_NODES_DENSE:
         matrix = -problem.adjacency.toarray() * np.outer(inverse_root, inverse_root)
         eigenvalues = np.linalg.eigvalsh(matrix)
         return diagonal * (eigenvalues[-1] + _ROUNDING_ALLOWANCE * np.abs(eigenvalues).max())
@@ -201,4 +201,4 @@ def _lengths(vectors: Floats) -> Floats:
 
 
 def _normalised(vectors: Floats) -> Floats:
-    return vectors / np.maximum(_lengths(vectors), _LEAST_LENGTH)[:, None]
+    return vectors / np.maximum(_lengths(vectors), _MIN_LENGTH)[:, None]

@@ -19,7 +19,7 @@ _FIRST_FACTOR = 1.1
 # The factor grows no further than this. A search downward then tries the multiplier 0.
 _LARGEST_FACTOR = 1e6
 # A bracket is narrowed at most this often. Its bounds are valid wherever the search stops.
-_MOST_NARROWINGS = 40
+_MAX_NARROWINGS = 40
 # The multiplier that is sure to be large enough is raised by this share, for rounding errors.
 _ROUNDING_ALLOWANCE = 1e-9
 
@@ -55,7 +55,7 @@ class SeparableProblem:
         if below.slack >= 0:
             return below, below
 
-        for _ in range(_MOST_NARROWINGS):
+        for _ in range(_MAX_NARROWINGS):
             # No multiplier gives a lower bound than the point where the two tangents cross.
             width = above.multiplier - below.multiplier
             height_above_tangent = below.bound - above.bound + above.slack * width
@@ -156,9 +156,9 @@ def _fractional_choice(problem: L2Problem, value: Floats, budget: float) -> tupl
     ratio = value_per_cost(value[candidates], problem.cost[candidates])
 
     # Sorting only the nodes that could be taken is far quicker on a large graph.
-    most_taken = problem.most_changes + 1
-    if len(candidates) > 2 * most_taken:
-        top = np.argpartition(-ratio, most_taken)[:most_taken]
+    max_taken = problem.max_changes + 1
+    if len(candidates) > 2 * max_taken:
+        top = np.argpartition(-ratio, max_taken)[:max_taken]
         candidates = candidates[top]
         ratio = ratio[top]
     candidates = candidates[np.argsort(-ratio)]

@@ -17,7 +17,7 @@ from nx_divmax._solvers.common.simple_bound import simple_bound
 from .ascent import Ascent, Point
 
 # If whole moves make up more than this share of |x|², Problem 2 is a close relative.
-_LEAST_WHOLE_SHARE = 0.5
+_MIN_WHOLE_SHARE = 0.5
 
 
 def is_mostly_whole(point: Point, problem: L2Problem) -> bool:
@@ -25,7 +25,7 @@ def is_mostly_whole(point: Point, problem: L2Problem) -> bool:
     new_exposure = problem.exposure[point.support] + point.step
     is_whole = np.isclose(new_exposure, np.sign(point.step))
     whole_squares = point.step**2 @ is_whole
-    return bool(whole_squares > _LEAST_WHOLE_SHARE * (point.step @ point.step))
+    return bool(whole_squares > _MIN_WHOLE_SHARE * (point.step @ point.step))
 
 
 class WholeMoveSearch:

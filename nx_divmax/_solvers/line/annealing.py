@@ -26,17 +26,17 @@ _VISITS_PER_BATCH = 2_000_000
 _BRIEF_VISITS = 2_000_000
 
 # With fewer sweeps than this it seldom does, so it is left out.
-_FEWEST_BRIEF_SWEEPS = 300
+_MIN_BRIEF_SWEEPS = 300
 
 # On a tiny knapsack, further sweeps would find nothing new.
-_MOST_BRIEF_SWEEPS = 1000
-_MOST_LONG_SWEEPS = 12_000
+_MAX_BRIEF_SWEEPS = 1000
+_MAX_LONG_SWEEPS = 12_000
 
 # A long cooling makes this many visits, some tenths of a second.
 _LONG_VISITS = 40_000_000
 
 # However large the knapsack, it has this many sweeps, or it would be no better than a descent.
-_FEWEST_LONG_SWEEPS = 80
+_MIN_LONG_SWEEPS = 80
 
 # A chain that melts starts at this share of the largest row norm, where even the hubs move.
 _MOLTEN_SHARE = 0.7
@@ -48,7 +48,7 @@ _MELTING_SWEEPS_SHARE = 0.2
 _HOT_SHARE = 0.5
 
 # Where ties are weak beside the lone gains, this share of a typical gain is the start instead.
-_LEAST_HOT_SHARE = 0.01
+_MIN_HOT_SHARE = 0.01
 
 # Cooling ends at this share of a typical tie, where giving up a single tie is very unlikely.
 _COLD_SHARE = 0.1
@@ -90,9 +90,9 @@ def anneal(knapsack: Knapsack, price: float, run: Run, known_gains: Sequence[flo
     if not len(knapsack):
         return
     work = cooling.sweep_work(knapsack.interplay)
-    brief = min(_BRIEF_VISITS // work, _MOST_BRIEF_SWEEPS)
-    long = min(max(_LONG_VISITS // work, _FEWEST_LONG_SWEEPS), _MOST_LONG_SWEEPS)
-    plan = [brief, brief, long // 2, long, long, long] if brief >= _FEWEST_BRIEF_SWEEPS else [long]
+    brief = min(_BRIEF_VISITS // work, _MAX_BRIEF_SWEEPS)
+    long = min(max(_LONG_VISITS // work, _MIN_LONG_SWEEPS), _MAX_LONG_SWEEPS)
+    plan = [brief, brief, long // 2, long, long, long] if brief >= _MIN_BRIEF_SWEEPS else [long]
 
     def cool(sweeps: int, progress: cooling.Progress) -> list[float]:
         both_melt = sweeps == brief
@@ -167,7 +167,7 @@ def _temperatures(knapsack: Knapsack, start: Mask) -> tuple[float, float, float]
     if typical is None:
         hot, cold = cooling.temperatures_without_ties(typical_gain)
         return 2 * hot, hot, cold
-    hot = max(_HOT_SHARE * typical.row_norm, _LEAST_HOT_SHARE * typical_gain)
+    hot = max(_HOT_SHARE * typical.row_norm, _MIN_HOT_SHARE * typical_gain)
     molten = max(_MOLTEN_SHARE * float(norms.max()), hot)
     return molten, hot, cooling.cold_temperature(_COLD_SHARE * typical.entry, hot)
 

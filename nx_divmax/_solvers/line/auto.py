@@ -33,7 +33,7 @@ _BRANCHING_WORK = 1.2e9
 _FIRST_ROUNDS = 24
 
 # A refinement has no more rounds than this, so that the bound is still renewed now and then.
-_MOST_ROUNDS = 200
+_MAX_ROUNDS = 200
 
 # The work that refining may take, in rounds times entries. It is about two seconds' worth.
 _REFINING_WORK = 2e7
@@ -118,14 +118,14 @@ def refinements(priced: LineBound, run: Run) -> Iterator[None]:
         if not run.proven:
             offer_polished(priced.knapsack, priced.rounded, run)
         is_worthwhile = _SMALL_GAP < run.gap < _SLOWLY_SHRINKING * gap_before
-        if rounds < _MOST_ROUNDS:
-            rounds = min(2 * rounds, _MOST_ROUNDS)
+        if rounds < _MAX_ROUNDS:
+            rounds = min(2 * rounds, _MAX_ROUNDS)
 
 
 def _try_special_cases(shortlist: Shortlist[Knapsack], run: Run) -> None:
     """Very few moves, very small budgets, trees and bipartite graphs each have a quicker way."""
     knapsack = shortlist.reduced
-    if shortlist.lowest_price == 0 and len(knapsack) <= enumeration.MOST_MOVES:
+    if shortlist.lowest_price == 0 and len(knapsack) <= enumeration.MAX_MOVES:
         run.offer_moves(knapsack, enumeration.best_of_all(knapsack))
         run.tighten(run.best.gain)
     if not run.proven and has_more_neighbours_than_budget(knapsack):
@@ -137,7 +137,7 @@ def _try_special_cases(shortlist: Shortlist[Knapsack], run: Run) -> None:
 def _worth_searching(knapsack: Knapsack, priced: LineBound, run: Run) -> Knapsack:
     """Drop the moves that are in no better choice and, if many are left, the unlikely ones."""
     knapsack = fix_moves(knapsack, priced.price, slack=priced.slack(run))
-    if len(knapsack) <= finishing.MOST_MOVES_TO_PROVE:
+    if len(knapsack) <= finishing.MAX_MOVES_TO_PROVE:
         return knapsack
     return fix_moves(knapsack, LOWEST_PRICE_SHARE * priced.price)
 

@@ -38,7 +38,7 @@ _SUBPROBLEM_WORK = 5_000_000
 _RANK_BY_MOVES = {40: 16, 300: 32, math.inf: 48}
 
 # Where the work is limited, many cheap rounds beat a few tight ones.
-_LEAST_RANK = min(_RANK_BY_MOVES.values())
+_MIN_RANK = min(_RANK_BY_MOVES.values())
 
 # Cutting goes on while its pace promises to close the subproblem within this many certificates.
 _PATIENCE = 3
@@ -95,7 +95,7 @@ class Tree:
             bound=run.bound,
             taken=~everything,
             free=everything,
-            start=Iterate.near(kernel, incumbent, price, _LEAST_RANK, run),
+            start=Iterate.near(kernel, incumbent, price, _MIN_RANK, run),
             start_covers=everything,
         )
         self._queue = SubproblemQueue[Subproblem](run)
@@ -123,7 +123,7 @@ class Tree:
         part = fix_moves(kernel.restricted(possible, taken), 0.0)
         subproblem = replace(subproblem, free=np.isin(kernel.key, part.key))
 
-        if len(part) <= enumeration.MOST_MOVES:
+        if len(part) <= enumeration.MAX_MOVES:
             x = taken.copy()
             x[subproblem.free] = enumeration.best_of_all(part)
             self.run.offer_moves(kernel, x)
@@ -139,7 +139,7 @@ class Tree:
         """Tighten the bound of `part`, the subproblem's free moves, and branch once it stalls."""
         run = self.run
         relaxation = self._relax(subproblem, part)
-        rank = _rank_for(part) if allowance == math.inf else _LEAST_RANK
+        rank = _rank_for(part) if allowance == math.inf else _MIN_RANK
         patience = _ROOT_PATIENCE if subproblem.is_root else _PATIENCE
         work_before = self.work
 
@@ -202,4 +202,4 @@ class Tree:
 
 
 def _rank_for(part: Knapsack) -> int:
-    return next(rank for most_moves, rank in _RANK_BY_MOVES.items() if len(part) <= most_moves)
+    return next(rank for max_moves, rank in _RANK_BY_MOVES.items() if len(part) <= max_moves)

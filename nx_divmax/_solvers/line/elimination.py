@@ -30,7 +30,7 @@ from nx_divmax._model.knapsack import Knapsack
 
 # Stop at a round that would eliminate no more than this share of the remaining nodes. A long
 # strip would otherwise be eliminated two nodes at a time.
-_LEAST_SHARE_PER_ROUND = 0.01
+_MIN_SHARE_PER_ROUND = 0.01
 
 
 class _Ties(NamedTuple):
@@ -89,7 +89,7 @@ def eliminated(knapsack: Knapsack) -> Elimination:
     while True:
         checkpoint()
         selected = _select_nodes(remaining, ties, priority)
-        if selected.sum() <= _LEAST_SHARE_PER_ROUND * remaining.sum():
+        if selected.sum() <= _MIN_SHARE_PER_ROUND * remaining.sum():
             break
         ties, responses = _eliminate_nodes(selected, ties, node_values)
         rounds.append(responses)

@@ -52,7 +52,7 @@ def solve(problem: Problem, run: Run) -> None:
         priced = auto.search(problem, run, shortlist)
         if priced is None:
             return
-        if priced.core is not None and len(priced.core.knapsack) > finishing.MOST_MOVES_TO_PROVE:
+        if priced.core is not None and len(priced.core.knapsack) > finishing.MAX_MOVES_TO_PROVE:
             # The tighter the bound, the smaller the kernel.
             check_size(priced.core.knapsack.interplay)
             next(auto.refinements(priced, run), None)

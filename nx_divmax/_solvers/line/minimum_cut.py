@@ -27,7 +27,7 @@ from nx_divmax._lib.arrays import Floats, Mask, row_sums
 from nx_divmax._model.knapsack import Knapsack
 
 # SciPy's maximum flow cannot be interrupted, and on more ties it may take seconds.
-_MOST_TIES = 100_000
+_MAX_TIES = 100_000
 # SciPy's flows are 32-bit integers, and a residual capacity is up to the sum of two capacities.
 _CAPACITY_BITS = 29
 
@@ -54,7 +54,7 @@ def minimum_cut(knapsack: Knapsack, tolerance: float) -> SetAndBound | None:
 
     linear = knapsack.gain + upper.sum(axis=0) + upper.sum(axis=1)
     needs_flow = linear.any()
-    if needs_flow and upper.nnz > _MOST_TIES:
+    if needs_flow and upper.nnz > _MAX_TIES:
         return None
 
     capacities = sp.csr_array(

@@ -26,20 +26,20 @@ from .minimum_cut import SetAndBound, minimum_cut, with_int32_indices
 from .skeleton import best_of_skeleton
 
 # With more entries of interplay, it takes a second just to find that a graph is of neither kind.
-_MOST_ENTRIES = 1_000_000
+_MAX_ENTRIES = 1_000_000
 # If this many hubs form more triangles than there are hubs, the graph is taken for neither kind.
 _HUB_COUNT = 64
 # The weight of the pairs that a minimum cut may ignore, as a share of the incumbent's gain. With
 # more, the certificate is tighter and annealing finds better choices.
-_MOST_FRUSTRATED_SHARE = 0.02
+_MAX_FRUSTRATED_SHARE = 0.02
 # The share of the moves that a skeleton may have. A larger one is hardly easier than the whole.
-_MOST_SKELETON_SHARE = 0.5
+_MAX_SKELETON_SHARE = 0.5
 # A skeleton is annealed at each price, which takes seconds if it has more moves than this.
-_MOST_SKELETON_MOVES = 20_000
+_MAX_SKELETON_MOVES = 20_000
 # The priced value that a brief annealing finds varies by about this share of itself.
 _ANNEALING_NOISE = 2e-4
 # The search gives up after this many prices. It usually needs about ten.
-_MOST_PRICES = 30
+_MAX_PRICES = 30
 # The rounding error allowed for, as a share of the terms' sizes. Each is in a few dozen sums.
 _ROUNDING_ALLOWANCE = 1e-13
 
@@ -92,13 +92,13 @@ def search_prices(knapsack: Knapsack, lowest_price: float, run: Run) -> None:
 
     `knapsack` was reduced at `lowest_price`, so its bounds do not hold at any lower price.
     """
-    if knapsack.interplay.nnz > _MOST_ENTRIES or _has_clustered_hubs(knapsack):
+    if knapsack.interplay.nnz > _MAX_ENTRIES or _has_clustered_hubs(knapsack):
         return
 
     bracket = _Bracket(knapsack)
     price = lowest_price
     certify = False
-    for _ in range(_MOST_PRICES):
+    for _ in range(_MAX_PRICES):
         run.checkpoint()
         best = _best_at_price(knapsack, price, run, certify)
         if best is None:
@@ -141,15 +141,15 @@ def _best_at_price(knapsack: Knapsack, price: float, run: Run, certify: bool) ->
     rest = elimination.rest
 
     best: SetAndBound | None
-    if len(rest) <= enumeration.MOST_MOVES:
+    if len(rest) <= enumeration.MAX_MOVES:
         x = enumeration.best_of_all(rest)
         best = SetAndBound(x=x, bound=rest.value(x))
-    elif len(rest) <= min(_MOST_SKELETON_SHARE * len(knapsack), _MOST_SKELETON_MOVES):
+    elif len(rest) <= min(_MAX_SKELETON_SHARE * len(knapsack), _MAX_SKELETON_MOVES):
         best = minimum_cut(rest, tolerance=rounding_error)
         if best is None:
             best = best_of_skeleton(rest, price, run, certify)
     else:
-        best = minimum_cut(rest, tolerance=_MOST_FRUSTRATED_SHARE * run.best.gain)
+        best = minimum_cut(rest, tolerance=_MAX_FRUSTRATED_SHARE * run.best.gain)
 
     if best is None:
         return None

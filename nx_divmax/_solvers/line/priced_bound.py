@@ -31,7 +31,7 @@ _USUAL_WORK = _Work(rounds=9, fitting_sweeps=30, lanczos_steps=80)
 
 # For a problem that has left the processor's cache: a tenth more gap for half the time.
 _REDUCED_WORK = _Work(rounds=5, fitting_sweeps=16, lanczos_steps=48)
-_MOST_ENTRIES_IN_CACHE = 4_000_000
+_MAX_ENTRIES_IN_CACHE = 4_000_000
 
 # For a first, rough bound, which takes an eighth of the time.
 _ROUGH_WORK = _Work(rounds=0, fitting_sweeps=5, lanczos_steps=16)
@@ -50,7 +50,7 @@ _FIRST_SWEEPS = 4
 _PRICING_ROUNDS = 3
 
 # After moves are settled, the vectors need at least this many rounds to adapt.
-_FEWEST_CORE_ROUNDS = 4
+_MIN_CORE_ROUNDS = 4
 
 # Before a longer fitting, the core gets one round for this many of its sweeps.
 _SWEEPS_PER_CORE_ROUND = 4
@@ -101,7 +101,7 @@ class LineBound(PricedBound):
         core = self.relaxation
         if free.mean() < _WORTH_RESTRICTING:
             core = core.restricted(free, taken, price, price)
-            core.improve(max(_FEWEST_CORE_ROUNDS, fitting_sweeps // _SWEEPS_PER_CORE_ROUND), run)
+            core.improve(max(_MIN_CORE_ROUNDS, fitting_sweeps // _SWEEPS_PER_CORE_ROUND), run)
         self.core = core
         certificate = core.certify(fitting_sweeps, lanczos_steps, run)
         self.tighten(certificate.bound, price, run)
@@ -114,7 +114,7 @@ def priced_bound(problem: Problem, shortlist: Shortlist[Knapsack], run: Run) -> 
         return None
     relaxation = _with_higher_lowest_price(relaxation)
 
-    fits_cache = relaxation.knapsack.interplay.nnz <= _MOST_ENTRIES_IN_CACHE
+    fits_cache = relaxation.knapsack.interplay.nnz <= _MAX_ENTRIES_IN_CACHE
     work = _USUAL_WORK if fits_cache else _REDUCED_WORK
     relaxation.improve(run.scaled(work.rounds), run)
 
@@ -142,8 +142,8 @@ def _relax_near_price(
         start = knapsack.selection(run.best.nodes, run.best.values)
         relaxation = CoordinateRelaxation.near(knapsack, start, shortlist.price, lowest_price, run)
         relaxation.sweep_without_tie_constraints(_FIRST_SWEEPS, run)
-        most_entries = ENTRIES_FOR_EARLY_BOUND if run.may_end_early else _ENTRIES_FOR_INTERRUPTION
-        if knapsack.interplay.nnz > most_entries:
+        max_entries = ENTRIES_FOR_EARLY_BOUND if run.may_end_early else _ENTRIES_FOR_INTERRUPTION
+        if knapsack.interplay.nnz > max_entries:
             rough = relaxation.certify(_ROUGH_WORK.fitting_sweeps, _ROUGH_WORK.lanczos_steps, run)
             run.tighten(rough.bound)
 

@@ -24,7 +24,7 @@ _ROUNDS = 40
 # leaves room for a later round.
 _TIE_BREAKING_SHARE = 1e-7
 # A smaller relative improvement may be rounding error.
-_LEAST_IMPROVEMENT = 1e-14
+_MIN_IMPROVEMENT = 1e-14
 
 
 def repack(knapsack: Knapsack, price: float, run: Run) -> None:
@@ -57,7 +57,7 @@ def _search_pool(pool: Knapsack, incumbent: Mask, rank: Integers, run: Run) -> M
 
         trial = incumbent.copy()
         trial[free] = best_of_all(pool.restricted(free, incumbent & ~free))
-        value_to_beat = pool.value(incumbent) * (1 + _LEAST_IMPROVEMENT)
+        value_to_beat = pool.value(incumbent) * (1 + _MIN_IMPROVEMENT)
         if pool.allows(trial) and pool.value(trial) > value_to_beat:
             incumbent = trial
     return incumbent

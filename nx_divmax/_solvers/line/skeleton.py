@@ -65,7 +65,7 @@ def best_of_skeleton(skeleton: Knapsack, price: float, run: Run, certified: bool
 def _certify(skeleton: Knapsack, price: float, inner: Run) -> float:
     # The price is already in the skeleton's gains, and its budget buys every move.
     priced_bound(inner.problem, Shortlist(skeleton, lowest_price=0.0, price=0.0), inner)
-    if len(skeleton) <= finishing.MOST_MOVES_TO_PROVE and not inner.proven:
+    if len(skeleton) <= finishing.MAX_MOVES_TO_PROVE and not inner.proven:
         Tree(skeleton, 0.0, inner).search(_BRANCHING_WORK * inner.effort)
 
     # Branching passes over the sets below the cutoff. For a real choice that is within the

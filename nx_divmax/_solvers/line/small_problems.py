@@ -14,7 +14,7 @@ from .linearisation import Linearisation
 from .two_sides import solved_on_two_sides
 
 # The rare problem that needs more subproblems in HiGHS is better off with the certificate.
-_MOST_SUBPROBLEMS = 200
+_MAX_SUBPROBLEMS = 200
 
 
 def solved(problem: Problem, run: Run) -> bool:
@@ -40,6 +40,6 @@ def solved(problem: Problem, run: Run) -> bool:
             run,
             found=partial(run.offer_moves, kernel),
             tighten=run.tighten,
-            most_subproblems=run.scaled(_MOST_SUBPROBLEMS),
+            max_subproblems=run.scaled(_MAX_SUBPROBLEMS),
         )
     return run.proven

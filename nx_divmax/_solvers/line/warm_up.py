@@ -47,9 +47,7 @@ def warm_up() -> None:
     # Only larger problems come to the following steps.
     matrix = graph.among(np.arange(_NODES))
     scale = np.ones(_NODES)
-    least_shift_bound(
-        matrix, graph.degree, scale, run, tolerance=1.0, margin=1.0, most_steps=_STEPS
-    )
+    least_shift_bound(matrix, graph.degree, scale, run, tolerance=1.0, margin=1.0, max_steps=_STEPS)
     relaxation = CoordinateRelaxation.near(knapsack, start, 1, 0, run)
     relaxation.separate(run)
     add_stale_couplings(relaxation.ties, 0, 0, 0, 0, np.zeros(0))

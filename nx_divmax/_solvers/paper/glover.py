@@ -29,8 +29,8 @@ from .limits import MOVES, require_at_most
 from .rounding import round_moves
 
 # Beyond either of these sizes, HiGHS would take more than minutes.
-MOST_MOVES = 20_000
-MOST_TIES_BETWEEN_MOVES = 300_000
+MAX_MOVES = 20_000
+MAX_TIES_BETWEEN_MOVES = 300_000
 
 # HiGHS's tolerances are absolute, so the objective is given this size whatever the weights.
 _LARGEST_COEFFICIENT = 1024
@@ -83,12 +83,12 @@ def _require_small(problem: Problem) -> None:
     name = "Glover's linearisation"
     node = problem.moves.node
     adjacency = problem.graph.adjacency
-    require_at_most(MOST_MOVES, len(node), counted=MOVES, relaxation=name)
+    require_at_most(MAX_MOVES, len(node), counted=MOVES, relaxation=name)
 
     moves_per_node = np.bincount(node, minlength=adjacency.shape[0]).astype(float)
     unweighted = with_data(adjacency, np.ones(adjacency.nnz))
     ties = int(moves_per_node @ (unweighted @ moves_per_node) / 2)
-    require_at_most(MOST_TIES_BETWEEN_MOVES, ties, counted="edges between moves", relaxation=name)
+    require_at_most(MAX_TIES_BETWEEN_MOVES, ties, counted="edges between moves", relaxation=name)
 
 
 def _linear_program(knapsack: Knapsack) -> tuple[Program, float]:

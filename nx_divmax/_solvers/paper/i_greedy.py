@@ -21,13 +21,13 @@ from nx_divmax._solvers.common.shortlist import (
 )
 
 # Even a choice of one move gets this many exchanges, which take no time worth saving.
-_FEWEST_EXCHANGES = 500
+_MIN_EXCHANGES = 500
 
 # So many more for each chosen move make it all but certain that each is drawn.
 _EXCHANGES_PER_MOVE = 20
 
 # This many take a few milliseconds.
-_MOST_EXCHANGES = 20_000
+_MAX_EXCHANGES = 20_000
 
 
 def solve(problem: Problem, run: Run) -> Shortlist[Knapsack]:
@@ -63,9 +63,9 @@ def _pilot_price(problem: Problem, run: Run) -> float:
 
 
 def _exchange_at_random(exchanger: Exchanger, run: Run) -> None:
-    wanted = _FEWEST_EXCHANGES + _EXCHANGES_PER_MOVE * exchanger.x.sum()
-    exchanges = run.scaled(min(wanted, _MOST_EXCHANGES))
-    for done in range(0, exchanges, _MOST_EXCHANGES):
+    wanted = _MIN_EXCHANGES + _EXCHANGES_PER_MOVE * exchanger.x.sum()
+    exchanges = run.scaled(min(wanted, _MAX_EXCHANGES))
+    for done in range(0, exchanges, _MAX_EXCHANGES):
         run.checkpoint("greedy", 0.5 + done / exchanges / 2)
-        draws = run.rng.integers(2**31, size=min(exchanges - done, _MOST_EXCHANGES))
+        draws = run.rng.integers(2**31, size=min(exchanges - done, _MAX_EXCHANGES))
         exchanger.exchange(draws, run)

@@ -20,19 +20,19 @@ from nx_divmax._solvers.common.exchange import FREE_COST
 # The local search tries this many exchanges for each chosen move.
 _EXCHANGES_PER_MOVE = 20
 # More exchanges than this seldom gain anything.
-_MOST_EXCHANGES = 200
+_MAX_EXCHANGES = 200
 # Each exchange looks at every node, so a large graph gets only this number over its nodes.
 _EXCHANGE_WORK = 1_000_000
 
 # A block has √n nodes, which balances searching the blocks against searching one, but no fewer
 # than this.
-_LEAST_BLOCK_SIZE = 256
+_MIN_BLOCK_SIZE = 256
 # If more than this share of the blocks prove stale in a row, most moves have just ceased to fit,
 # and all blocks are recomputed at once.
-_MOST_STALE_SHARE = 1 / 8
+_MAX_STALE_SHARE = 1 / 8
 
 # A gain below this share of the node's degree is taken for a rounding error.
-_LEAST_GAIN = 1e-12
+_MIN_GAIN = 1e-12
 # The squared norm of the changes may exceed `alpha` by this share, for rounding errors.
 _ROUNDING_ALLOWANCE = 1e-13
 
@@ -48,7 +48,7 @@ def solve(problem: Problem, run: Run) -> None:
         chosen = state.fill(run)
 
         wanted = _EXCHANGES_PER_MOVE * len(chosen)
-        exchanges = run.scaled(min(wanted, _MOST_EXCHANGES, _EXCHANGE_WORK / len(problem.cost)))
+        exchanges = run.scaled(min(wanted, _MAX_EXCHANGES, _EXCHANGE_WORK / len(problem.cost)))
         for done in range(exchanges):
             run.checkpoint("greedy", done / exchanges)
             node = chosen[run.rng.integers(len(chosen))]
@@ -73,7 +73,7 @@ class _GreedyState:
         # A node that has moved, or is being exchanged, has an infinite cost here.
         self.cost = problem.cost.copy()
 
-        self.block_size = max(math.isqrt(len(self.cost)), _LEAST_BLOCK_SIZE)
+        self.block_size = max(math.isqrt(len(self.cost)), _MIN_BLOCK_SIZE)
         self.block_starts = np.arange(0, len(self.cost), self.block_size)
 
     def fill(self, run: Run) -> list[int]:
@@ -83,7 +83,7 @@ class _GreedyState:
         with the highest bound is evaluated, and its best move is made only if it meets the bound.
         """
         block_bounds = self._best_ratio_by_block()
-        most_stale = _MOST_STALE_SHARE * len(block_bounds)
+        max_stale = _MAX_STALE_SHARE * len(block_bounds)
         stale_in_a_row = 0
         added: list[int] = []
 
@@ -96,7 +96,7 @@ class _GreedyState:
             if best_ratio < block_bounds[block]:
                 block_bounds[block] = best_ratio
                 stale_in_a_row += 1
-                if stale_in_a_row > most_stale:
+                if stale_in_a_row > max_stale:
                     block_bounds = self._best_ratio_by_block()
                     stale_in_a_row = 0
             else:
@@ -148,7 +148,7 @@ class _GreedyState:
         step = _ENDS - before
         gain = step * (degree * (_ENDS + before) - 2 * self.field[nodes])
         usable = (step**2 <= self.alpha_left) & (cost <= self.budget_left)
-        usable &= gain > _LEAST_GAIN * degree
+        usable &= gain > _MIN_GAIN * degree
         return gain * usable / np.maximum(cost, FREE_COST)
 
     def _best_ratio_by_block(self) -> Floats:

@@ -21,9 +21,9 @@ _TOTAL_WORK = 200_000_000
 # Drawing and sorting one variable counts as this many entries.
 _WORK_PER_VARIABLE = 20
 # Even the largest problem gets this many draws.
-_FEWEST_DRAWS = 200
+_MIN_DRAWS = 200
 # Even the smallest gets no more, unless the effort is raised.
-_MOST_DRAWS = 20_000
+_MAX_DRAWS = 20_000
 # A batch holds about this many numbers, which limits its memory and the time between checkpoints.
 _NUMBERS_PER_BATCH = 200_000
 
@@ -31,7 +31,7 @@ _NUMBERS_PER_BATCH = 200_000
 def batch_sizes(run: Run, variables: int, entries: int) -> Iterator[int]:
     """Yield how many draws to make at a time. The first batch is made even if time is up."""
     work_per_draw = _WORK_PER_VARIABLE * variables + entries + 1
-    total = run.scaled(np.clip(_TOTAL_WORK // work_per_draw, _FEWEST_DRAWS, _MOST_DRAWS))
+    total = run.scaled(np.clip(_TOTAL_WORK // work_per_draw, _MIN_DRAWS, _MAX_DRAWS))
     per_batch = _NUMBERS_PER_BATCH // (variables + 1) + 1
 
     for done in range(0, total, per_batch):

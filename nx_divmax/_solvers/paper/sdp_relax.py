@@ -26,7 +26,7 @@ from .rounding import round_moves
 from .semidefinite import SdpSolution, maximum_on_ball, quadratic_form, round_last_solution
 
 # Beyond this size, SCS would take more than minutes.
-MOST_MOVES = 400
+MAX_MOVES = 400
 
 
 def solve(problem: Problem, run: Run) -> None:
@@ -82,7 +82,7 @@ def _relax_and_round(
 def _small_knapsack(problem: Problem) -> Knapsack:
     """Return the problem's knapsack, unless it is too large for the relaxation."""
     moves = len(problem.moves.node)
-    require_at_most(MOST_MOVES, moves, counted=MOVES, relaxation="The semidefinite relaxation")
+    require_at_most(MAX_MOVES, moves, counted=MOVES, relaxation="The semidefinite relaxation")
     return Knapsack.of(problem)
 
 
@@ -115,7 +115,7 @@ def _relax(problem: Problem, knapsack: Knapsack, run: Run) -> Iterator[SdpSoluti
             budget_multiplier * budget_slack,
         ]
         # For a set x of moves, |x|² is their number.
-        maximum = maximum_on_ball(lagrangian, squared_radius=problem.most_changes)
+        maximum = maximum_on_ball(lagrangian, squared_radius=problem.max_changes)
         yield SdpSolution(moments=moments.value, bound=gain_per_objective * maximum)
 
 

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from cvxpy import Expression
 
 # Beyond this size, SCS would take more than minutes.
-MOST_NODES = 200
+MAX_NODES = 200
 
 
 def solve(problem: Problem, run: Run) -> None:
@@ -52,7 +52,7 @@ def small_l2_problem(problem: Problem) -> L2Problem:
     """Return the problem in terms of its steps, unless it is too large for the relaxation."""
     movable = int(np.isfinite(problem.cost).sum())
     require_at_most(
-        MOST_NODES,
+        MAX_NODES,
         movable,
         counted="nodes that may change",
         relaxation="The semidefinite relaxation",
@@ -75,7 +75,7 @@ def _feasible_top(problem: L2Problem, steps: Floats) -> Floats:
     return steps
 
 
-def relax(problem: L2Problem, run: Run, most_iterations: float = math.inf) -> Iterator[SdpSolution]:
+def relax(problem: L2Problem, run: Run, max_iterations: float = math.inf) -> Iterator[SdpSolution]:
     """Yield ever more accurate solutions of the relaxation.
 
     Their steps are divided by √alpha, so that the ℓ2 ball has the radius 1.
@@ -101,7 +101,7 @@ def relax(problem: L2Problem, run: Run, most_iterations: float = math.inf) -> It
         constraints += budget.constraints
 
     program = cp.Problem(cp.Maximize(cp.sum(cp.multiply(objective, moments))), constraints)
-    for _ in solve_in_stages(program, run, most_iterations):
+    for _ in solve_in_stages(program, run, max_iterations):
         lagrangian = [objective, box.lagrangian_term()]
         if budget is not None:
             lagrangian.append(budget.lagrangian_term())

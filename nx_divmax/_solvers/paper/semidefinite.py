@@ -28,7 +28,7 @@ _ROUNDING_ALLOWANCE = 1e-13
 # best multiplier, so a grid is close enough.
 _MULTIPLIER_GRID = np.geomspace(1e-14, 1, 500)
 # That range is never empty, because a multiplier equal to an eigenvalue would divide by 0.
-_LEAST_MULTIPLIER_RANGE = 1e-100
+_MIN_MULTIPLIER_RANGE = 1e-100
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ def maximum_on_ball(forms: list[Floats], squared_radius: float) -> float:
 
     # The best μ lies at most |a| / radius above the least that is allowed.
     least_multiplier = max(float(eigenvalues[-1]), 0.0)
-    multiplier_range = math.sqrt(linear_squared.sum() / squared_radius) + _LEAST_MULTIPLIER_RANGE
+    multiplier_range = math.sqrt(linear_squared.sum() / squared_radius) + _MIN_MULTIPLIER_RANGE
     excess = multiplier_range * _MULTIPLIER_GRID
 
     multipliers = least_multiplier + excess

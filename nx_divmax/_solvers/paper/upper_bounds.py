@@ -20,7 +20,7 @@ from nx_divmax._model.run import Run
 from .gain_matrix import gain_matrix
 
 # Computing all eigenvalues takes cubic time, so Lanczos's method takes over beyond this size.
-_MOST_MOVES_DENSE = 500
+_MAX_MOVES_DENSE = 500
 # This share of the spectral radius is added to a computed eigenvalue, to cover rounding errors.
 _ROUNDING_ALLOWANCE = 1e-13
 # Lanczos's method stops when its bound is within this share of its estimate.
@@ -32,22 +32,22 @@ def bound1_gershgorin(problem: Problem, run: Run) -> float:
     distance = np.abs(_steps(problem))
     radius = distance * _sum_over_neighbours(problem, distance)
     rightmost = float((problem.moves.gain + radius).max())
-    return problem.most_changes * max(rightmost, 0.0)
+    return problem.max_changes * max(rightmost, 0.0)
 
 
 def bound2_spectral(problem: Problem, run: Run) -> float:
     """Return Bound2: k times P's largest eigenvalue."""
-    if len(problem.moves.node) <= _MOST_MOVES_DENSE:
+    if len(problem.moves.node) <= _MAX_MOVES_DENSE:
         eigenvalue = _eigenvalue_by_decomposition(problem)
     else:
         eigenvalue = _eigenvalue_by_lanczos(problem, run)
-    return problem.most_changes * max(eigenvalue, 0.0)
+    return problem.max_changes * max(eigenvalue, 0.0)
 
 
 def bound3_rows(problem: Problem, run: Run) -> float:
     """Return Bound3: the k best rows of P, each counted with its k largest positive entries."""
     knapsack = Knapsack.of(problem)
-    k = problem.most_changes
+    k = problem.max_changes
 
     row_bounds = np.zeros(len(knapsack))
     for first, last in row_blocks(knapsack.interplay):

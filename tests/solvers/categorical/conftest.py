@@ -23,4 +23,4 @@ def cases(request, seeds):
 @pytest.fixture(params=["cholesky", "lanczos"])
 def either_dual(request, monkeypatch):
     if request.param == "lanczos":
-        monkeypatch.setattr(dual, "MOST_ROWS_DENSE", 0)
+        monkeypatch.setattr(dual, "MAX_ROWS_DENSE", 0)

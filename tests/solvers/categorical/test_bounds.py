@@ -40,15 +40,22 @@ def assert_bounds_every_outcome(found, price, case, run, part):
 @pytest.mark.usefixtures("either_dual")
 def test_any_multipliers_give_a_bound(cases):
     for case, run, part in parts(cases, 50):
-        size, entries, sides = len(part), part.ties.nnz, len(part.alike) - 1
-        typical, rng = part.ties.data.sum() / max(entries, 1) or 1.0, run.rng
+        rng = run.rng
+        size = len(part)
+        entries = part.ties.nnz
+        sides = part.side_count
+        typical = part.ties.data.sum() / max(entries, 1) or 1.0
         apart, together = rng.exponential(typical, (2, entries)) * (rng.random((2, entries)) < 0.5)
         dual = DualSolution(
-            rng.exponential(typical), apart, together, rng.integers(sides, size=entries),
-            rng.exponential(typical, size), rng.normal(0, typical, size),
-        )  # fmt: skip
+            price=rng.exponential(typical),
+            apart=apart,
+            together=together,
+            side=rng.integers(sides, size=entries),
+            length=rng.exponential(typical, size),
+            level=rng.normal(0, typical, size),
+        )
         found = certified(part, dual, rng.dirichlet(np.ones(sides), size), 1e-3, run)
-        assert_bounds_every_outcome(found, dual.cost, case, run, part)
+        assert_bounds_every_outcome(found, dual.price, case, run, part)
 
 
 @pytest.mark.usefixtures("either_dual")
@@ -120,8 +127,8 @@ def no_search(monkeypatch):
 def test_the_tree_proves_without_a_search(cases, monkeypatch, rounds, neighbours, room):
     monkeypatch.setattr(branching, "_ROUNDS", rounds)
     monkeypatch.setattr(branching, "_ROOT_ROUNDS", rounds)
-    monkeypatch.setattr(common_branching, "MOST_NEIGHBOURS_FOR_MILP", neighbours)
-    monkeypatch.setattr(common_branching, "MOST_BYTES_OPEN", room)
+    monkeypatch.setattr(common_branching, "MAX_NEIGHBOURS_FOR_MILP", neighbours)
+    monkeypatch.setattr(common_branching, "MAX_BYTES_OPEN", room)
     for number, case in enumerate(c for c in cases(40) if len(c.feasible) < 1500):
         run = watched(case, case.run_from_runner_up() if number % 4 else case.new_run())
         branching.Tree(assignment_at(run.problem, 0.0), 1.0, run).search()
@@ -145,9 +152,9 @@ def test_methods_hold_from_a_poor_choice_and_a_wrong_price(method, cases, monkey
 @pytest.mark.usefixtures("either_dual")
 def test_auto_with_every_large_graph_step(cases, monkeypatch):
     monkeypatch.setattr(classroom, "is_classroom_size", lambda _: False)
-    monkeypatch.setattr(shortlist, "MOST_MOVES_UNREDUCED", 0)
+    monkeypatch.setattr(shortlist, "MAX_MOVES_UNREDUCED", 0)
     monkeypatch.setattr(shortlist, "_PILOT_BUDGETS", 1)
-    monkeypatch.setattr(finishing, "MOST_MOVES_TO_PROVE", -1)
+    monkeypatch.setattr(finishing, "MAX_MOVES_TO_PROVE", -1)
     reached = []
     for case in cases(30):
         run = watched(case, case.new_run())

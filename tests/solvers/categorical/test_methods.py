@@ -95,7 +95,7 @@ def test_cheap_nodes_get_what_the_dear_ones_leave(method):
 
 
 def test_exact_refuses_what_is_hopeless(monkeypatch):
-    monkeypatch.setattr(common_branching, "MOST_TIES", 100)
+    monkeypatch.setattr(common_branching, "MAX_TIES", 100)
     with pytest.raises(dm.DivmaxError, match="Use method='auto'"):
         solve(dm.datasets.camps(300, 2000, seed=0), 100, "exact")
 

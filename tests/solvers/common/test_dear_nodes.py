@@ -63,7 +63,7 @@ def test_auto_is_never_worse_than_the_best_single_change(kind):
 @pytest.mark.all_cases
 def test_the_parts_bounds_together_hold_with_a_poor_choice(head_start, cases, monkeypatch):
     """Each part gets a true but loose bound from brute force, and no choice at all."""
-    monkeypatch.setattr(dear_nodes, "_LEAST_SHARE_OF_GAP", -np.inf)
+    monkeypatch.setattr(dear_nodes, "_MIN_SHARE_OF_GAP", -np.inf)
     monkeypatch.setattr(dear_nodes, "_STALLED_SHARE", np.inf)
     monkeypatch.setattr(dear_nodes, "_SMALL_GAP", 0.0)
     parts = []
@@ -75,7 +75,7 @@ def test_the_parts_bounds_together_hold_with_a_poor_choice(head_start, cases, mo
         parts.append(part)
         return run.rng.exponential()
 
-    for case in cases(120, most_nodes=8):
+    for case in cases(120, max_nodes=8):
         run = new_run(case)
         run.tighten(simple_bound(run.problem))
         if head_start:

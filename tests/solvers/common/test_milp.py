@@ -47,9 +47,9 @@ def every_choice(knapsack):
 
 @pytest.mark.parametrize("few_cuts", [0, 1000])
 def test_it_proves_the_optimum(monkeypatch, few_cuts):
-    monkeypatch.setattr(highs, "_MOST_CUTS_ADDED_AT_ONCE", few_cuts)
+    monkeypatch.setattr(highs, "_MAX_CUTS_ADDED_AT_ONCE", few_cuts)
     for seed in range(few_cuts, few_cuts + 60):
-        case = random_case(seed, most_nodes=9)
+        case = random_case(seed, max_nodes=9)
         run, best, bounds = solved(case)
         assert best == pytest.approx(case.optimum, rel=2e-9), seed
         assert min(bounds) >= case.optimum * (1 - 1e-11), seed
@@ -59,13 +59,13 @@ def test_it_proves_the_optimum(monkeypatch, few_cuts):
 def test_a_process_gives_what_a_thread_gives(monkeypatch):
     case = one_side(nx.petersen_graph(), k=3)
     in_thread = solved(case)[1:]
-    monkeypatch.setattr(highs, "_MOST_COEFFICIENTS_IN_THREAD", 0)
+    monkeypatch.setattr(highs, "_MAX_COEFFICIENTS_IN_THREAD", 0)
     assert solved(case)[1:] == in_thread
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_a_restricted_knapsack_is_bounded_together_with_the_best_so_far(seed):
-    whole, run = start(random_case(seed, most_nodes=8))
+    whole, run = start(random_case(seed, max_nodes=8))
     rng, choices = np.random.default_rng(seed), every_choice(whole)
     run.offer_moves(whole, choices[rng.integers(len(choices))])
     taken = choices[rng.integers(len(choices))] & (rng.random(len(whole)) < 0.5)
@@ -104,7 +104,7 @@ def test_a_choice_that_is_a_hair_too_dear_is_ruled_out():
 
 def test_a_limit_on_subproblems_leaves_a_valid_bound_and_no_proof():
     case = one_side(nx.complete_graph(13))
-    run, best, bounds = solved(case, most_subproblems=1)
+    run, best, bounds = solved(case, max_subproblems=1)
     assert best <= case.optimum < bounds[-1]
     assert not run.proven
 

@@ -55,7 +55,7 @@ def test_highs_bounds_a_knapsack_with_moves_already_made():
 
 def test_the_linear_rows_admit_every_affordable_choice(cases):
     thirds = replace(near_ties(0, 6), cost=1 + 1e-9 * np.sqrt(np.arange(6)), k=3 + 1e-8)
-    for case in itertools.chain([thirds], cases(40, most_nodes=7)):
+    for case in itertools.chain([thirds], cases(40, max_nodes=7)):
         run = new_run(case)
         knapsack = Knapsack.of(run.problem)
         if len(knapsack):
@@ -66,7 +66,7 @@ def test_the_linear_rows_admit_every_affordable_choice(cases):
 
 
 def test_ruling_out_one_solution_spares_every_other_that_is_affordable(cases):
-    for case in cases(40, most_nodes=6):
+    for case in cases(40, max_nodes=6):
         run = new_run(case)
         knapsack = Knapsack.of(run.problem)
         if knapsack.gain.any():

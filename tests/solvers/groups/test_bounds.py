@@ -35,7 +35,7 @@ def test_any_weights_give_a_bound(conditions, conditioned_cases, monkeypatch):
 
 @pytest.mark.parametrize("conditions", CONDITIONS)
 def test_highs_finds_and_proves_the_optimum_by_itself(conditions, conditioned_cases, monkeypatch):
-    monkeypatch.setattr(enumeration, "MOST_SETS", 0)
+    monkeypatch.setattr(enumeration, "MAX_SETS", 0)
     for case in conditioned_cases(30, conditions):
         request, budgets, run = case.start()
         groups = _group_budgets(request, budgets)

@@ -15,7 +15,7 @@ BISECTIONS = 40
 
 def random_l2_case(seed):
     """Return a small random case, and an alpha for it."""
-    case = random_case(seed, most_nodes=7)
+    case = random_case(seed, max_nodes=7)
     rng = np.random.default_rng([seed, 3])
     largest_alpha = ((1 + np.abs(case.exposure)) ** 2).sum()
     share = rng.choice([1e-8, 0.003, 0.05, 0.05, 0.15, 0.3, 0.6])

@@ -23,9 +23,9 @@ def raw_bound(case, alpha, iterations):
     return (run.problem.graph.index + run.bound) * run.problem.graph.unit
 
 
-@pytest.mark.parametrize("most_dense", [0, 400])
+@pytest.mark.parametrize("max_dense", [0, 400])
 @pytest.mark.parametrize("factor", [1, 0.01])
-def test_it_holds_however_poor_the_relaxations_answer(factor, most_dense, monkeypatch):
+def test_it_holds_however_poor_the_relaxations_answer(factor, max_dense, monkeypatch):
     """Around neutral exposures, the optimum in a small ℓ2 ball is alpha times an eigenvalue."""
     improve = decoupled._Relaxation.improve
 
@@ -34,7 +34,7 @@ def test_it_holds_however_poor_the_relaxations_answer(factor, most_dense, monkey
         relaxation.diagonal *= factor
 
     monkeypatch.setattr(decoupled._Relaxation, "improve", improve_and_shrink)
-    monkeypatch.setattr(decoupled, "_MOST_NODES_DENSE", most_dense)
+    monkeypatch.setattr(decoupled, "_MAX_NODES_DENSE", max_dense)
     graphs = [nx.cycle_graph(12), nx.hypercube_graph(4), nx.petersen_graph(), nx.star_graph(9)]
     for G in graphs:
         case = Case(nx.to_numpy_array(G), np.zeros(len(G)), np.ones(len(G)), len(G))

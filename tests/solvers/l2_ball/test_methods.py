@@ -44,9 +44,9 @@ def test_auto_finds_the_optimum_and_beats_the_greedy_methods(seed):
 
 
 @pytest.mark.parametrize("effort", [0.001, 0.1])
-@pytest.mark.parametrize("most_dense", [0, 400])
-def test_the_bound_holds_after_few_steps_and_by_lanczos(monkeypatch, effort, most_dense):
-    monkeypatch.setattr(decoupled, "_MOST_NODES_DENSE", most_dense)
+@pytest.mark.parametrize("max_dense", [0, 400])
+def test_the_bound_holds_after_few_steps_and_by_lanczos(monkeypatch, effort, max_dense):
+    monkeypatch.setattr(decoupled, "_MAX_NODES_DENSE", max_dense)
     for seed in range(16):
         assert solve(seed, effort=effort).gap < 1
 

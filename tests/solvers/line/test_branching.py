@@ -37,11 +37,11 @@ def _loose_certificates(monkeypatch, _no_search):
 
     monkeypatch.setattr(branching, "tighter_certificates", certificates)
     monkeypatch.setattr(branching.LbfgsRelaxation, "improve", lambda *_: None)
-    monkeypatch.setattr(enumeration, "MOST_MOVES", 2)
+    monkeypatch.setattr(enumeration, "MAX_MOVES", 2)
 
 
 def runs(cases):
-    for case in itertools.chain(cases(25, most_nodes=8), (near_ties(s, 7) for s in range(10))):
+    for case in itertools.chain(cases(25, max_nodes=8), (near_ties(s, 7) for s in range(10))):
         run = new_run(case)
         run.tighten(simple_bound(run.problem))
         start_from_runner_up(case, run)
@@ -53,7 +53,7 @@ def runs(cases):
 @pytest.mark.parametrize("allowance", [1e6, 2e7, np.inf])
 def test_the_bound_never_passes_the_optimum(order, allowance, cases, monkeypatch):
     if order == "depth first":
-        monkeypatch.setattr(common_branching, "MOST_BYTES_OPEN", -1)
+        monkeypatch.setattr(common_branching, "MAX_BYTES_OPEN", -1)
     for run, optimum in runs(cases):
         branching.Tree(Knapsack.of(run.problem), 0.0, run).search(allowance)
         assert run.bound >= optimum

@@ -119,7 +119,7 @@ def test_no_proof_overlooks_a_move_that_the_greedy_start_set_aside(method, cases
 @pytest.mark.parametrize("method", ["auto", "exact"])
 def test_nor_one_that_is_worth_less_than_its_price(method, monkeypatch):
     """The price is that of the second node, and the optimum is the second and the third."""
-    monkeypatch.setattr(enumeration, "MOST_MOVES", 0)
+    monkeypatch.setattr(enumeration, "MAX_MOVES", 0)
     case = plain_knapsack([90, 50, 45], [3, 2, 2], 4)
     result = dm.maximize_diversity(case.matrix, case.k, method, seed=0, **case.options)
     assert (result.index, result.optimal) == (4 * 95, True)

@@ -26,7 +26,7 @@ pytestmark = pytest.mark.usefixtures("_route")
 def _no_shortcuts(monkeypatch):
     """No enumeration, no rounding, and branching after the first certificate."""
     certificates = branching.tighter_certificates
-    monkeypatch.setattr(enumeration, "MOST_MOVES", 0)
+    monkeypatch.setattr(enumeration, "MAX_MOVES", 0)
     monkeypatch.setattr(branching, "offer_polished", lambda *_: 0.0)
     monkeypatch.setattr(
         branching, "tighter_certificates", lambda *a: itertools.islice(certificates(*a), 1)
@@ -47,9 +47,9 @@ def test_enumeration_finds_the_optimum(cases):
 def test_each_engine_finds_and_proves_the_optimum(engine, cases, monkeypatch):
     monkeypatch.setattr(exact, "suits_milp", lambda _: engine == "milp")
     if engine == "sdp depth first":
-        monkeypatch.setattr(common_branching, "MOST_BYTES_OPEN", -1)
+        monkeypatch.setattr(common_branching, "MAX_BYTES_OPEN", -1)
     if engine == "sdp by lanczos":
-        monkeypatch.setattr(dual, "MOST_ROWS_DENSE", 0)
+        monkeypatch.setattr(dual, "MAX_ROWS_DENSE", 0)
     for case in cases(40 if engine in ("sdp", "milp") else 15):
         run = new_run(case)
         gain, error = best_gain(case, run)
@@ -73,11 +73,11 @@ def test_a_search_that_runs_out_of_work_keeps_a_valid_bound(cases):
 @pytest.mark.parametrize("method", ["auto", "exact"])
 @pytest.mark.parametrize("search", ["with search", "without search"])
 def test_the_path_for_large_graphs_on_small_ones(method, search, cases, monkeypatch):
-    monkeypatch.setattr(enumeration, "MOST_MOVES", 0)
-    monkeypatch.setattr(shortlist, "MOST_MOVES_UNREDUCED", 0)
-    monkeypatch.setattr(finishing, "MOST_MOVES_TO_PROVE", 0)
+    monkeypatch.setattr(enumeration, "MAX_MOVES", 0)
+    monkeypatch.setattr(shortlist, "MAX_MOVES_UNREDUCED", 0)
+    monkeypatch.setattr(finishing, "MAX_MOVES_TO_PROVE", 0)
     if search == "with search":
-        monkeypatch.setattr(dual, "MOST_ROWS_DENSE", 0)
+        monkeypatch.setattr(dual, "MAX_ROWS_DENSE", 0)
     else:  # the bound then has to stand on its own
         monkeypatch.setattr(auto, "anneal", lambda *_: None)
         monkeypatch.setattr(auto, "offer_polished", lambda *_: None)
@@ -109,7 +109,7 @@ def test_the_engines_agree_beyond_brute_force(seed, monkeypatch):
 
 
 def test_exact_refuses_a_hopeless_size(monkeypatch):
-    monkeypatch.setattr(common_branching, "MOST_MOVES", 50)
+    monkeypatch.setattr(common_branching, "MAX_MOVES", 50)
     G = nx.random_regular_graph(6, 200, seed=0)
     with pytest.raises(dm.DivmaxError, match=r"50 undecided moves.*method='auto'"):
         dm.maximize_diversity(G, 200, "exact", attr=dict.fromkeys(G, 1))

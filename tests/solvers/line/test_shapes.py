@@ -32,7 +32,7 @@ def priced_sets(case, rng):
 @pytest.mark.all_cases
 def test_elimination_keeps_the_best_value_and_finds_its_set(cases):
     rng, partly = np.random.default_rng(0), 0
-    for case in cases(300, most_nodes=9):
+    for case in cases(300, max_nodes=9):
         knapsack, best, error = priced_sets(case, rng)
         elimination = eliminated(knapsack)
         x = price_search.enumeration.best_of_all(elimination.rest)
@@ -44,7 +44,7 @@ def test_elimination_keeps_the_best_value_and_finds_its_set(cases):
 
 def test_a_cut_bounds_any_graph_and_solves_a_bipartite_one(cases):
     rng = np.random.default_rng(0)
-    for case in cases(300, most_nodes=9):
+    for case in cases(300, max_nodes=9):
         knapsack, best, error = priced_sets(case, rng)
         if len(knapsack):
             x, bound = minimum_cut(knapsack, np.inf)
@@ -56,10 +56,10 @@ def test_a_cut_bounds_any_graph_and_solves_a_bipartite_one(cases):
 
 @pytest.mark.parametrize("way", ["enumeration", "cut", "certificate", "branching"])
 def test_the_bound_at_a_price_holds_with_a_poor_choice_in_hand(cases, way, monkeypatch):
-    monkeypatch.setattr(price_search.enumeration, "MOST_MOVES", 18 * (way == "enumeration"))
-    monkeypatch.setattr(price_search, "_MOST_FRUSTRATED_SHARE", 1e300)
-    monkeypatch.setattr(price_search, "_MOST_SKELETON_SHARE", float(way != "cut"))
-    monkeypatch.setattr(finishing, "MOST_MOVES_TO_PROVE", 99 * (way == "branching"))
+    monkeypatch.setattr(price_search.enumeration, "MAX_MOVES", 18 * (way == "enumeration"))
+    monkeypatch.setattr(price_search, "_MAX_FRUSTRATED_SHARE", 1e300)
+    monkeypatch.setattr(price_search, "_MAX_SKELETON_SHARE", float(way != "cut"))
+    monkeypatch.setattr(finishing, "MAX_MOVES_TO_PROVE", 99 * (way == "branching"))
     monkeypatch.setattr(skeleton, "anneal", lambda *_: None)
     for case in cases(120):
         knapsack, run = start(case)
@@ -108,7 +108,7 @@ def test_a_grid_is_proven_at_any_budget(k):
 @pytest.mark.parametrize("decoys", [0, 40])
 def test_cheap_moves_get_what_is_left_of_the_budget(method, decoys, monkeypatch):
     """A decoy looks good enough to be kept, and would spend the rest on half as much."""
-    monkeypatch.setattr(shortlist, "MOST_MOVES_UNREDUCED", 100)
+    monkeypatch.setattr(shortlist, "MAX_MOVES_UNREDUCED", 100)
     G = nx.disjoint_union(nx.circulant_graph(200, range(1, 31)), nx.cycle_graph(300))
     cost = dict.fromkeys(range(200), 10) | dict.fromkeys(range(200, 500), 1)
     sides = dict.fromkeys(G, 1)
@@ -148,7 +148,7 @@ def test_real_costs_do_not_make_highs_start_again(monkeypatch):
 @pytest.mark.parametrize("hair", [1e-4, 1e-6, 1e-7, 1e-8, 1e-10])
 def test_costs_that_differ_by_a_hair_lose_no_optimum(cases, hair):
     rng = np.random.default_rng(0)
-    for case in cases(25, most_nodes=8):
+    for case in cases(25, max_nodes=8):
         cost = rng.integers(1, 4, len(case.cost)) * (1 + hair * rng.integers(-3, 4, len(case.cost)))
         case = Case(case.weights, case.exposure, cost, float(rng.integers(2, 8)))
         run, best, bounds = solved(case)

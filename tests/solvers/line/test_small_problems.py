@@ -29,9 +29,9 @@ assert "numba" not in sys.modules
 """)
 
 
-@pytest.mark.parametrize("most_sets", [0, enumeration.MOST_SETS])
-def test_the_small_route_proves_the_optimum(cases, most_sets, monkeypatch):
-    monkeypatch.setattr(enumeration, "MOST_SETS", most_sets)
+@pytest.mark.parametrize("max_sets", [0, enumeration.MAX_SETS])
+def test_the_small_route_proves_the_optimum(cases, max_sets, monkeypatch):
+    monkeypatch.setattr(enumeration, "MAX_SETS", max_sets)
     monkeypatch.setattr(classroom, "is_classroom_size", lambda _: True)
     monkeypatch.setattr(small_problems, "offer_polished", lambda *_: None)
     for case in cases(80):
@@ -41,9 +41,9 @@ def test_the_small_route_proves_the_optimum(cases, most_sets, monkeypatch):
 
 
 def test_a_small_problem_that_resists_goes_the_usual_way(monkeypatch):
-    monkeypatch.setattr(enumeration, "MOST_SETS", 0)
+    monkeypatch.setattr(enumeration, "MAX_SETS", 0)
     monkeypatch.setattr(classroom, "is_classroom_size", lambda _: True)
-    monkeypatch.setattr(small_problems, "_MOST_SUBPROBLEMS", 1)
+    monkeypatch.setattr(small_problems, "_MAX_SUBPROBLEMS", 1)
     case = SimpleNamespace(matrix=nx.to_scipy_sparse_array(nx.complete_graph(11), dtype=float))
     case.exposure = case.cost = case.matrix.diagonal() + 1
     case.k = 11
@@ -60,5 +60,5 @@ def test_plain_python_chooses_what_compiled_code_does(cases, monkeypatch):
         ).changes
 
     plain = [changes(case) for case in cases(30)]
-    monkeypatch.setattr(classroom, "MOST_CLASSROOM_NODES", -1)
+    monkeypatch.setattr(classroom, "MAX_CLASSROOM_NODES", -1)
     assert [changes(case) for case in cases(30)] == plain

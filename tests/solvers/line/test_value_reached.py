@@ -14,7 +14,7 @@ pytestmark = pytest.mark.usefixtures("_route")
 @pytest.fixture
 def _no_proof(monkeypatch):
     """Branching would make up for a weak search on problems this small."""
-    monkeypatch.setattr(finishing, "MOST_MOVES_TO_PROVE", 0)
+    monkeypatch.setattr(finishing, "MAX_MOVES_TO_PROVE", 0)
     monkeypatch.setattr(auto, "refinements", lambda *_: iter(()))
 
 

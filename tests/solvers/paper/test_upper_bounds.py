@@ -17,14 +17,14 @@ def bound(case, method, **options):
 @pytest.mark.parametrize("method", PAPER_BOUNDS)
 def test_no_bound_is_below_the_optimum(method):
     for seed in range(25 if method == "sdp" else 80):
-        case = random_case(seed, most_nodes=9)
+        case = random_case(seed, max_nodes=9)
         assert bound(case, method) >= case.optimum * (1 - 1e-11), seed
 
 
 @pytest.mark.parametrize("method", PAPER_BOUNDS)
 def test_a_node_that_is_not_eligible_counts_as_one_of_infinite_cost(method):
     for seed in range(6):
-        case = random_case(seed, most_nodes=9)
+        case = random_case(seed, max_nodes=9)
         cost = np.where(np.arange(len(case.cost)) % 3, case.cost, np.inf)
         fewer = Case(case.weights, case.exposure, cost, case.k)
         found = bound(case, method, eligible=[i for i in range(len(cost)) if i % 3])
@@ -55,7 +55,7 @@ def test_the_matrix_bounds_follow_their_dense_definitions(k):
 def test_lanczos_gives_the_spectral_bound_from_above(monkeypatch):
     cases = [random_case(seed) for seed in range(40)]
     dense = [bound(case, "spectral") for case in cases]
-    monkeypatch.setattr(upper_bounds, "_MOST_MOVES_DENSE", 0)
+    monkeypatch.setattr(upper_bounds, "_MAX_MOVES_DENSE", 0)
     for case, exact in zip(cases, dense, strict=True):
         assert exact * (1 - 1e-11) <= bound(case, "spectral") <= exact * (1 + 1e-5)
 
@@ -63,6 +63,6 @@ def test_lanczos_gives_the_spectral_bound_from_above(monkeypatch):
 @pytest.mark.parametrize("method", ["sdp", "sdp-direct", "glover"])
 def test_rounded_choices_keep_every_promise(method):
     for seed in range(100, 120):
-        case = random_case(seed, most_nodes=9)
+        case = random_case(seed, max_nodes=9)
         options = {"seed": seed, "effort": 0.05, **case.options}
         case.check(dm.maximize_diversity(case.matrix, case.k, method, **options))
