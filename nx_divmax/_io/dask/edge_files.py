@@ -18,8 +18,9 @@ from nx_divmax._lib.notes import note
 from nx_divmax._lib.wording import counted, listed, quoted
 from nx_divmax._model.ties import Ties
 
-from .file_frames import TextReader, parquet_frames
+from .file_frames import parquet_frames
 from .numbering import distinct_ids, number_parts
+from .text_frames import TextReader
 from .ties import ScannedTies
 
 # A note lists at most this many nodes, to stay readable.

@@ -8,10 +8,13 @@ import pytest
 from click.testing import CliRunner
 
 from nx_divmax_cli.main import main
+from tests.io.files.support import TABLE
+from tests.io.files.test_edge_list import SAME_GRAPH
 
 pd = pytest.importorskip("pandas")
 distributed = pytest.importorskip("distributed")
 file_frames = pytest.importorskip("nx_divmax._io.dask.file_frames")
+text_frames = pytest.importorskip("nx_divmax._io.dask.text_frames")
 
 RNG = np.random.default_rng(0)
 EDGES = pd.DataFrame(RNG.integers(30, size=(200, 2)), columns=["source", "target"])
@@ -25,7 +28,7 @@ def _small_blocks(tmp_path, monkeypatch):
     (tmp_path / "parts").mkdir()
     NODES.to_csv("nodes.csv", index=False)
     monkeypatch.setattr(file_frames, "_HEAD_BYTES", 400)
-    monkeypatch.setattr(file_frames, "_BLOCK_BYTES", 600)
+    monkeypatch.setattr(text_frames, "_BLOCK_BYTES", 600)
     monkeypatch.setattr(file_frames, "_HEAD_ROWS", 20)
 
 
@@ -96,6 +99,7 @@ def test_nodes_that_the_table_lacks(tmp_path):
         (b"target,weight,source\n1,2,3\n", "another header"),
         (b"1,x,3\n", "does not fit"),
         (b"1,2,-3\n", "not negative"),
+        (b"1,2,1_0\n", "does not fit"),
         (gzip.compress(b"1,2,3\n" * 99, mtime=0)[:-9], "cut short"),
     ],
 )
@@ -146,3 +150,24 @@ def test_a_missing_weight_gets_one_warning(tmp_path, gap):
 def test_groups_are_refused_before_anything_is_read():
     words = ["flip", "absent", "-k", "1%", "--groups", "town", "--dask", "local"]
     assert "--groups needs the whole graph in memory" in run(*words)
+
+
+# NetworkX's dicts of attributes are refused on Dask, with advice.
+TEXTS = {name: text for name, text in SAME_GRAPH.items() if name != "networkx"} | {
+    "hashtag in a cell": 'source,target,note,weight\np,q,"a\n#b",1\nq,r,"c",2.5\nr,s,,1\n',
+    "quotes of R": '"from" "to" "note" "weight"\n"1" "p" "q" "a" 1\n"2" "q" "r" "5\\" 7 b" 2.5\n',
+    "guarded formula": "source,target,weight\n'@t,q,1\nq,r,2.5\n",
+}
+
+
+@pytest.mark.parametrize("text", TEXTS.values(), ids=TEXTS)
+def test_text_is_split_as_in_memory(tmp_path, text):
+    (tmp_path / "nodes.csv").write_text(TABLE + "'@t,-1\n")
+    (tmp_path / "edges").write_text(text)
+    assert run("index", "edges", "--dask", "local")["index"] == 10
+
+
+def test_a_block_that_ends_inside_a_cell_is_refused(tmp_path):
+    rows = ['1,2,"a"\n'] * 60 + ['2,3,"' + "4,5,b\n" * 150 + '"\n']
+    (tmp_path / "edges").write_text("source,target,note\n" + "".join(rows))
+    assert "remove the line ends in cells" in run("index", "edges", "--dask", "local")

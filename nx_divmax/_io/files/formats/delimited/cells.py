@@ -97,8 +97,13 @@ def format_cell(text: str, separator: str, *, force_quotes: bool = False) -> str
     has_special_character = any(character in text for character in f'"\r\n\t{separator}')
     would_vanish = text.startswith(COMMENT_SIGNS) or (separator == SPACE and not text)
     if force_quotes or has_special_character or would_vanish:
-        return '"' + text.replace('"', '""') + '"'
+        return in_quotes(text)
     return text
+
+
+def in_quotes(text: str) -> str:
+    """Write a cell in quotes, with each quote inside it doubled."""
+    return '"' + text.replace('"', '""') + '"'
 
 
 def _cell_text(source: Source, match: re.Match[str], commented: bool) -> str:
