@@ -144,17 +144,18 @@ class TextReader:
         # A line of names goes first, so that rows may lack their last cells.
         names = separator.join(map(str, range(max(self.columns) + 1)))
         content = f"{names}\n{lines}".encode()
+        wanted = [str(position) for position in self.columns]
         frame = pd.read_csv(
             io.BytesIO(content),
             sep=r"\s+" if separator == SPACE else separator,
-            usecols=self.columns,
+            usecols=wanted,
             index_col=False,
-            dtype=dict(zip(self.columns, types, strict=False)),
+            dtype=dict(zip(wanted, types, strict=False)),
             keep_default_na=False,
-            na_values=dict(zip(self.columns, missing_values, strict=False)),
+            na_values=dict(zip(wanted, missing_values, strict=False)),
             skipinitialspace=True,
         )
-        return [frame[str(position)] for position in self.columns]
+        return [frame[name] for name in wanted]
 
     def _without_headers(self, path: Path, text: str, is_first: bool) -> str:
         """Return the text of a block without the preamble and any copies of the header."""

@@ -171,3 +171,9 @@ def test_a_block_that_ends_inside_a_cell_is_refused(tmp_path):
     rows = ['1,2,"a"\n'] * 60 + ['2,3,"' + "4,5,b\n" * 150 + '"\n']
     (tmp_path / "edges").write_text("source,target,note\n" + "".join(rows))
     assert "remove the line ends in cells" in run("index", "edges", "--dask", "local")
+
+
+def test_a_part_may_have_only_its_header():
+    EDGES.to_csv("parts/1.csv")
+    EDGES[:0].to_csv("parts/2.csv")
+    assert run("index", "parts", "--dask", "local") == run("index", "parts/1.csv")
