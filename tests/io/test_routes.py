@@ -263,6 +263,7 @@ LONG_IDS = [1271155039132521944 + 1000003 * 10**6 * node for node in range(12)]
     [
         (named(range(12)), str.upper, r"'N(\d+)'.* has 'n\1', which differs only in letter case"),
         (named(range(12)), "@{}".format, r"'@n(\d+)'.* has 'n\1'.* '@'"),
+        (named(range(12)), lambda node: node.replace("n", "\uff4e"), "their width"),
         (named(range(12)), "{};".format, "ends in ';'"),
         (named(range(12)), lambda node: node.replace("n11", "NA"), "'NA'.* missing value"),
         (list(range(1, 13)), lambda node: -9 if node == 12 else node, "-9.* missing value"),

@@ -87,7 +87,7 @@ def _other_spelling(unknown: Sequence[str], listed: Collection[str]) -> Diagnosi
 
 
 def _loose_key(node: str) -> str:
-    bare = normalize("NFC", node).casefold().strip(_SPACES + _SIGNS + "@")
+    bare = normalize("NFKC", node).casefold().strip(_SPACES + _SIGNS + "@")
     return bare.lstrip("0") or bare[:1]
 
 
@@ -105,6 +105,7 @@ def _difference(node: str, match: str) -> str:
         "leading zeros": lambda text: text.lstrip("0"),
         "white space": lambda text: text.strip(_SPACES),
         "how its accents are stored": lambda text: normalize("NFC", text),
+        "the form of its letters, such as their width": lambda text: normalize("NFKC", text),
     }
     causes = (cause for cause, unify in differences.items() if unify(node) == unify(match))
     return f"which differs only in {next(causes, 'spelling')}. Spell the ids alike in both."

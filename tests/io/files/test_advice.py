@@ -215,3 +215,18 @@ def test_an_unknown_class_in_a_partition_file(index, code):
     _, said = index(network, partition)
     advice = " ".join(re.findall(r"--(?:scale|default) [\d=,-]+", said))
     assert index(network, partition, advice) == (6, "")
+
+
+@pytest.mark.parametrize("corner", ["", "name"])
+@pytest.mark.parametrize("misspelt", [1, 9])
+def test_a_matrix_whose_row_is_named_unlike_its_column(index, corner, misspelt):
+    def named_matrix(row_name):
+        header, *lines = matrix("p{}x", lambda u, v: 2.5 * GRAPH.has_edge(u, v)).splitlines()
+        lines = [f"{row_name(node)},{line}" for node, line in zip(GRAPH, lines, strict=True)]
+        return "\n".join([f"{corner},{header}", *lines])
+
+    nodes = "id,exposure\n" + "".join(f"p{node}x,{side}\n" for node, side in SIDES.items())
+    _, said = index(named_matrix(lambda node: "odd" if node == misspelt else f"p{node}x"), nodes)
+    assert f"line {misspelt + 1}: this is an adjacency matrix" in said
+    assert "no column has the name 'odd'" in said
+    assert index(named_matrix("p{}x".format), nodes) == (2.5 * INDEX, "")

@@ -96,6 +96,7 @@ def read_matrix(sample: Sample, known: Container[str], *, required: bool) -> Con
             _warn_of_thousands(sample, rows, names={*square.top_row, *square.row_names})
             return square.graph(source, known)
 
+    _refuse_stray_row_name(source, rows)
     if required or _resembles_a_matrix(rows):
         raise source.error(
             rows[0].start if rows else 0,
@@ -254,6 +255,26 @@ def _spell_entry(cell: str) -> str:
     if cell in _SIGNS_OF_NO_TIE or means_missing(cell):
         return "0"
     return _TRUTH_ENTRIES.get(cell.lower(), cell.replace(",", "."))
+
+
+def _refuse_stray_row_name(source: Source, rows: list[Row]) -> None:
+    """Stop at a row of numbers that has no column of its name, although most others have one."""
+    if not rows:
+        return
+    column_names = {cell for cell in rows[0].cells if not looks_numeric(cell)}
+    named = [row for row in rows[1:] if row.cells[0] in column_names]
+    strays = [row for row in rows[1:] if row.cells[0] not in column_names]
+    if not strays or len(named) < max(_NAMES_COMPARED, len(strays)):
+        return
+
+    is_square = len({row.cells[0] for row in named}) == len(named)
+    is_square &= all(len(row.cells) == len(rows) for row in rows[1:])
+    if is_square and _parse_row(strays[0].cells[1:], diagonal=0) is not None:
+        raise source.error(
+            strays[0].start,
+            f"this is an adjacency matrix, but no column has the name {quoted(strays[0].cells[0])} "
+            "of this row; spell the names alike on both sides",
+        )
 
 
 def _resembles_a_matrix(rows: list[Row]) -> bool:
