@@ -1,3 +1,4 @@
+import gc
 import math
 import os
 import warnings
@@ -40,6 +41,11 @@ def real_data():
 def sample_files():
     """A folder of graph files from other programs, with their right readings in cases.tsv."""
     return folder_named_by("NX_DIVMAX_SAMPLES")
+
+
+def pytest_collection_finish():
+    """Keep the garbage collector from scanning the loaded libraries again and again."""
+    gc.freeze()
 
 
 def pytest_addoption(parser):
