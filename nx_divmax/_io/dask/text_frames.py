@@ -60,11 +60,15 @@ class TextReader:
     def read_block(self, path: Path, block: bytes, is_first: bool) -> pd.DataFrame:
         """Return the edges in a block of whole lines. `is_first` says that it starts its file."""
         try:
-            lines = self._without_headers(path, block.decode("utf-8-sig"), is_first)
-            if self._suits_pandas(lines):
+            lines = self._without_headers(block.decode("utf-8-sig"), is_first)
+            uncommented = self._without_comments(lines)
+            if is_first:
+                self._refuse_other_header(path, uncommented)
+
+            if self._suits_pandas(lines, has_comments=len(uncommented) < len(lines)):
                 # Its faults may only be things that pandas does not know, such as rows of commas.
                 with suppress(ValueError):
-                    return self._parse(self._without_comments(lines))
+                    return self._parse(uncommented)
             return self._parse(self._split_as_in_memory(path, lines))
         except DivmaxError:
             raise
@@ -74,7 +78,7 @@ class TextReader:
                 "Correct it or remove it."
             ) from None
 
-    def _suits_pandas(self, lines: str) -> bool:
+    def _suits_pandas(self, lines: str, *, has_comments: bool) -> bool:
         """Say whether there is nothing that pandas might misread without an error."""
         if "'" in lines and FORMULA_GUARD.search(lines):
             return False
@@ -83,15 +87,12 @@ class TextReader:
 
         # A comment may hold a quote, and a quoted cell may hold a line that looks like a comment.
         has_inline_comments = self.layout.separator == SPACE and "#" in lines
-        return not (has_inline_comments or self._has_comments(lines) or '\\"' in lines)
-
-    def _has_comments(self, lines: str) -> bool:
-        # Looking for the signs first is much quicker than the pattern.
-        has_signs = "#" in lines or "%" in lines
-        return has_signs and not self.has_hashtags and _COMMENT_LINE.search(lines) is not None
+        return not (has_inline_comments or has_comments or '\\"' in lines)
 
     def _without_comments(self, lines: str) -> str:
-        return _COMMENT_LINE.sub("", lines) if self._has_comments(lines) else lines
+        # Looking for the signs first is much quicker than the pattern.
+        has_signs = "#" in lines or "%" in lines
+        return _COMMENT_LINE.sub("", lines) if has_signs and not self.has_hashtags else lines
 
     def _split_as_in_memory(self, path: Path, lines: str) -> str:
         """Return the rows without comments and blank ones, and with every cell in quotes."""
@@ -115,6 +116,8 @@ class TextReader:
             columns = self._read_columns(lines, weight_type="float64")
             weights = columns[2:]
         except ValueError:
+            if len(self.columns) == 2:
+                raise
             # The weights may have decimal commas. Any other fault is raised again.
             columns = self._read_columns(lines, weight_type="str")
             weights = [self._with_decimal_commas(column) for column in columns[2:]]
@@ -157,25 +160,28 @@ class TextReader:
         )
         return [frame[name] for name in wanted]
 
-    def _without_headers(self, path: Path, text: str, is_first: bool) -> str:
+    def _without_headers(self, text: str, is_first: bool) -> str:
         """Return the text of a block without the preamble and any copies of the header."""
         if is_first and text.startswith((f"{self.preamble}\n", f"{self.preamble}\r")):
             text = text[len(self.preamble) :]
 
         # Files that were concatenated repeat their header. One without a word could be an edge.
-        header = self.preamble.rpartition("\n")[2] if self.layout.header else ""
+        header = self._header_line
         if _WORD.search(header) and header in text:
             text = re.sub(rf"(?m)^{re.escape(header)}\r?$", "", text)
-
-        if is_first and header:
-            start = self._without_comments(text[:_HEADER_SEARCH_LENGTH])
-            first_line = start.lstrip().partition("\n")[0]
-            source_name = self.layout.header[self.layout.source]
-            if source_name in _WORD.findall(first_line):
-                raise DivmaxError(
-                    f"{path} has another header than the first part. Make them the same."
-                )
         return text
+
+    def _refuse_other_header(self, path: Path, lines: str) -> None:
+        """Stop if a file still starts with a header, after the expected one was removed."""
+        if not self._header_line:
+            return
+        first_line = lines[:_HEADER_SEARCH_LENGTH].lstrip().partition("\n")[0]
+        if self.layout.header[self.layout.source] in _WORD.findall(first_line):
+            raise DivmaxError(f"{path} has another header than the first part. Make them the same.")
+
+    @property
+    def _header_line(self) -> str:
+        return self.preamble.rpartition("\n")[2] if self.layout.header else ""
 
 
 def _text_blocks(path: Path) -> list[Delayed | bytes]:

@@ -177,3 +177,10 @@ def test_a_part_may_have_only_its_header():
     EDGES.to_csv("parts/1.csv")
     EDGES[:0].to_csv("parts/2.csv")
     assert run("index", "parts", "--dask", "local") == run("index", "parts/1.csv")
+
+
+def test_another_header_is_found_below_long_comments(tmp_path, monkeypatch):
+    monkeypatch.setattr(text_frames, "_BLOCK_BYTES", 10_000)
+    EDGES.to_csv("parts/1.csv", index=False)
+    (tmp_path / "parts" / "2.csv").write_text(f"# {'x' * 2000}\ntarget,weight,source\n1,2,3\n")
+    assert "another header" in run("index", "parts", "--dask", "local")
