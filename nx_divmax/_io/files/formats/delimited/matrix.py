@@ -93,7 +93,7 @@ def read_matrix(sample: Sample, known: Container[str], *, required: bool) -> Con
         square = _read_square(rows, has_column_names=has_column_names, has_row_names=has_row_names)
         if square and (required or square.is_likely_adjacency()):
             note(f"{source.path}: read as an adjacency matrix ({option('format')} overrides).")
-            _warn_of_thousands(sample, rows, names={*square.top_row, *square.row_names})
+            _warn_of_thousands(sample, rows, square)
             return square.graph(source, known)
 
     _refuse_stray_row_name(source, rows)
@@ -106,9 +106,16 @@ def read_matrix(sample: Sample, known: Container[str], *, required: bool) -> Con
     return None
 
 
-def _warn_of_thousands(sample: Sample, rows: list[Row], names: set[str]) -> None:
+def _warn_of_thousands(sample: Sample, rows: list[Row], square: _Square) -> None:
     """Warn of an entry such as 1,234. It is read as a fraction, but an edge list refuses it."""
-    entries = set(chain.from_iterable(row.cells for row in rows)) - names
+    # Without a comma nothing is in doubt, and joining the cells is much quicker than a set of them.
+    first_entry = 1 if square.row_names else 0
+    body = rows[1:] if square.top_row else rows
+    if not any("," in "".join(row.cells[first_entry:]) for row in body):
+        return
+
+    entries = set(chain.from_iterable(row.cells for row in rows))
+    entries -= {*square.top_row, *square.row_names}
     doubtful = maybe_thousands(entries, decimal_comma=sample.separator == ";")
     if doubtful:
         warn(
@@ -267,9 +274,9 @@ def _refuse_stray_row_name(source: Source, rows: list[Row]) -> None:
     if not strays or len(named) < max(_NAMES_COMPARED, len(strays)):
         return
 
-    is_square = len({row.cells[0] for row in named}) == len(named)
-    is_square &= all(len(row.cells) == len(rows) for row in rows[1:])
-    if is_square and _parse_row(strays[0].cells[1:], diagonal=0) is not None:
+    names_differ = len({row.cells[0] for row in named}) == len(named)
+    is_square = all(len(row.cells) == len(rows) for row in rows[1:])
+    if names_differ and is_square and _parse_row(strays[0].cells[1:], diagonal=0) is not None:
         raise source.error(
             strays[0].start,
             f"this is an adjacency matrix, but no column has the name {quoted(strays[0].cells[0])} "
