@@ -7,9 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from nx_divmax._model.scales import Label
-from nx_divmax._result import (
-    DiversityResult,
-)
+from nx_divmax._result import DiversityResult
 
 # With `acceptance`, the range of the index holds this share of the outcomes.
 OUTCOME_SHARE = 0.9

@@ -6,10 +6,10 @@ import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
+from nx_divmax._lib.arrays import EXACT_FLOAT_LIMIT
+
 # Any number of a smaller magnitude converts to a finite float.
 FLOAT_LIMIT = 1e308
-# From here on, a float cannot hold every integer.
-EXACT_FLOAT_LIMIT = 2**53
 
 # The possessive quantifiers (++ and *+) keep a long run of digits from being matched many times.
 _INTEGER = re.compile(r"[-+]?\d{1,30}")

@@ -11,6 +11,9 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.signedinteger]
 Mask = NDArray[np.bool_]
 
+# From here on, a float cannot hold every integer.
+EXACT_FLOAT_LIMIT = 2**53
+
 # Work on this many entries at a time: temporaries stay in the cache, whatever the graph's size.
 BLOCK = 1 << 16
 

@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 import scipy.sparse as sp
 
-from nx_divmax._lib.arrays import Floats, Integers, Mask, value_per_cost
+from nx_divmax._lib.arrays import EXACT_FLOAT_LIMIT, Floats, Integers, Mask, value_per_cost
 
 from .ties import Ties, as_ties
 from .units import PRECISION, common_unit, in_own_unit
@@ -25,8 +25,6 @@ _ALPHA_TOLERANCE = 1e-12
 _FINEST_EXPOSURE_UNIT = 0.005
 # The same holds if one move can gain more than this many times the square of the grid's unit.
 _LARGEST_GAIN_MULTIPLE = 1e10
-# A float holds every whole number up to this one.
-_LARGEST_EXACT_INTEGER = 2**53
 
 
 @dataclass(frozen=True)
@@ -86,7 +84,7 @@ class SocialGraph:
         """
         if not (self.whole_weights and self.ties.in_memory and (np.abs(self.exposure) == 1).all()):
             return False
-        return 4 * self.total_weight < _LARGEST_EXACT_INTEGER
+        return 4 * self.total_weight < EXACT_FLOAT_LIMIT
 
     @property
     def best_case(self) -> Floats:

@@ -107,8 +107,8 @@ class Output:
             path = folder / name
             with suppress(DivmaxError):
                 _save(path, content, self.gzipped)
-                cause = str(failure).removesuffix(WRITE_ADVICE)
-                warn(f"{cause}The result is in {path} instead.")
+                cause = str(failure).removesuffix(f" {WRITE_ADVICE}")
+                warn(f"{cause} The result is in {path} instead.")
                 return path
         raise failure
 

@@ -15,7 +15,7 @@ from nx_divmax._io.files.core.id_column import find_id_column
 from nx_divmax._io.files.core.options import ReadOptions, find_columns
 from nx_divmax._io.files.core.source import PARQUET_MAGIC, Source
 from nx_divmax._io.range_index import UNNAMED_INDEX, RangeIndex, with_range_index
-from nx_divmax._io.values import EXACT_FLOAT_LIMIT
+from nx_divmax._lib.arrays import EXACT_FLOAT_LIMIT
 from nx_divmax._lib.wording import listed, quoted
 
 from . import import_optional, parsing

@@ -8,7 +8,8 @@ import numpy as np
 
 from nx_divmax._io.files.core.columns import Columns, renamed, row_of, unused_id
 from nx_divmax._io.files.core.contents import Contents
-from nx_divmax._io.values import EXACT_FLOAT_LIMIT, spell
+from nx_divmax._io.values import spell
+from nx_divmax._lib.arrays import EXACT_FLOAT_LIMIT
 from nx_divmax._lib.notes import note
 from nx_divmax._lib.wording import quoted
 
